@@ -1,0 +1,5 @@
+"""The `analyze` command."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands that run and maintain the service."""
+
+import typer
+
+commands = typer.Typer()

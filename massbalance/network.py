@@ -1,0 +1,153 @@
+"""The network model: one array for each field, so that a million edges cost megabytes and no Python objects.
+
+A part's *position* is its index in those arrays, and its *id* the user's name for it. Amounts are in units
+(see `amounts`). Numbers that were not given are NaN; fields that few parts have are dicts by position.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from massbalance.amounts import DEFAULT_DECIMALS
+from massbalance.ids import Ids
+from massbalance.limits import DEFAULT_LIMITS, Limits
+from massbalance.parts import Attributes, Edge, Geometry, Header, Node
+
+Positions = NDArray[np.int32]
+Amounts = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+
+_ROWS_AT_ONCE = 10_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Nodes:
+    """The columns of `Node`."""
+
+    ids: Ids
+    capacity: Amounts
+    through: Flags
+    failed: Flags
+    supply: Amounts
+    demand: Amounts
+    x: Floats
+    y: Floats
+    mttf_hours: Floats
+    mttr_hours: Floats
+    prime_ratio: dict[int, Decimal] = field(default_factory=dict)
+    attributes: dict[int, Attributes] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Edges:
+    """The columns of `Edge`. `tail` and `head` hold positions of nodes."""
+
+    ids: Ids
+    tail: Positions
+    head: Positions
+    capacity: Amounts
+    reverse_capacity: Amounts
+    two_way: Flags
+    failed: Flags
+    mttf_hours: Floats
+    mttr_hours: Floats
+    geometry: dict[int, Geometry] = field(default_factory=dict)
+    attributes: dict[int, Attributes] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """A flow network. Make one with `Network.from_dict` or `read`, which check it; the constructor does not."""
+
+    nodes: Nodes
+    edges: Edges
+    name: str | None = None
+    unit: str | None = None
+    decimals: int = DEFAULT_DECIMALS
+    attributes: Attributes | None = None
+    warnings: tuple[str, ...] = ()
+    """All that was assumed or skipped in reading it."""
+
+    @staticmethod
+    def from_dict(document: Mapping[str, Any], *, limits: Limits = DEFAULT_LIMITS) -> "Network":
+        """Read a network document. Raises InvalidNetwork with every fault found."""
+        from massbalance.document import read_document  # It builds on this module.
+
+        return read_document(document, limits=limits)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The network document, with amounts as Decimals."""
+        from massbalance.document import write_document
+
+        return write_document(self)
+
+    def __repr__(self) -> str:
+        return f"<Network {self.name or 'without a name'}: {len(self.nodes)} nodes, {len(self.edges)} edges>"
+
+    @property
+    def header(self) -> Header:
+        return Header(self.name, self.unit, self.decimals, self.attributes)
+
+    def copy(self) -> Self:
+        """A network with its own limits and failures. What events never change in place is shared."""
+        nodes = {name: getattr(self.nodes, name).copy() for name in ("capacity", "failed", "supply", "demand")}
+        edges = {
+            name: getattr(self.edges, name).copy() for name in ("capacity", "reverse_capacity", "two_way", "failed")
+        }
+        return replace(self, nodes=replace(self.nodes, **nodes), edges=replace(self.edges, **edges))
+
+    def node_records(self, positions: Positions | None = None, *results: NDArray[Any]) -> Iterator[Node]:
+        """The nodes at `positions`, or all. `results` are whole columns for the result fields of `Node`."""
+        nodes = self.nodes
+        for chunk in _chunks(positions, len(nodes)):
+            listed = chunk.tolist()
+            yield from map(
+                Node,
+                map(nodes.ids.__getitem__, listed),
+                *_lists(chunk, nodes.capacity, nodes.through, nodes.failed, nodes.supply, nodes.demand),
+                map(nodes.prime_ratio.get, listed),
+                *_optional_lists(chunk, nodes.x, nodes.y, nodes.mttf_hours, nodes.mttr_hours),
+                map(nodes.attributes.get, listed),
+                *_lists(chunk, *results),
+            )
+
+    def edge_records(self, positions: Positions | None = None, *results: NDArray[Any]) -> Iterator[Edge]:
+        """The edges at `positions`, or all. `results` are whole columns for the result fields of `Edge`."""
+        edges = self.edges
+        for chunk in _chunks(positions, len(edges)):
+            listed = chunk.tolist()
+            yield from map(
+                Edge,
+                map(edges.ids.__getitem__, listed),
+                *(map(self.nodes.ids.__getitem__, ends) for ends in _lists(chunk, edges.tail, edges.head)),
+                *_lists(chunk, edges.capacity, edges.reverse_capacity, edges.two_way, edges.failed),
+                *_optional_lists(chunk, edges.mttf_hours, edges.mttr_hours),
+                map(edges.geometry.get, listed),
+                map(edges.attributes.get, listed),
+                *_lists(chunk, *results),
+            )
+
+
+def _chunks(positions: Positions | None, count: int) -> Iterable[Positions]:
+    wanted = np.arange(count, dtype=np.int32) if positions is None else positions
+    return (wanted[start : start + _ROWS_AT_ONCE] for start in range(0, len(wanted), _ROWS_AT_ONCE))
+
+
+def _lists(positions: Positions, *columns: NDArray[Any]) -> list[list[Any]]:
+    return [column[positions].tolist() for column in columns]
+
+
+def _optional_lists(positions: Positions, *columns: Floats) -> list[list[float | None]]:
+    return [[None if math.isnan(value) else value for value in values] for values in _lists(positions, *columns)]
