@@ -1,0 +1,17 @@
+FROM python:3.11-slim AS build
+WORKDIR /source
+COPY . .
+RUN python -m venv /opt/flowmend \
+    && /opt/flowmend/bin/pip install --no-cache-dir --constraint constraints.txt .
+
+FROM python:3.11-slim
+RUN useradd --uid 10001 --create-home flowmend
+COPY --from=build /opt/flowmend /opt/flowmend
+ENV PATH=/opt/flowmend/bin:$PATH PYTHONUNBUFFERED=1
+USER flowmend
+WORKDIR /home/flowmend
+# Compile the engine into this user's cache, so that containers start without doing it.
+RUN python -c "from massbalance.engine import warm_up; warm_up()"
+EXPOSE 8000
+ENTRYPOINT ["flowmend"]
+CMD ["serve", "--host", "0.0.0.0"]

@@ -1,0 +1,47 @@
+# Each target creates what it needs in .venv. Only Python 3.11 or later and make are required.
+# ARGS is passed on:  make run ARGS="--port 9000"    make test ARGS="tests/library -x"
+
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: run test lint soak bench check-install pins
+
+run: .venv/has-flowmend
+	$(BIN)/flowmend serve --demo $(ARGS)
+
+test: .venv/has-test-extra
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: .venv/has-lint-extra
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
+
+soak: .venv/has-test-extra
+	$(BIN)/pytest --capture=no tests/system/soak.py $(ARGS)
+
+bench: .venv/has-bench-extra
+	$(BIN)/python -m benchmarks $(ARGS)
+
+check-install: .venv/has-test-extra
+	$(BIN)/pytest tests/system/check_install.py $(ARGS)
+
+# Needs uv. ARGS=--upgrade moves every pin to its newest release.
+pins:
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-annotate --quiet \
+		--custom-compile-command "make pins" --output-file constraints.txt $(ARGS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Flowmend needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/has-flowmend: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/has-%-extra: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) --editable ".[$*]"
+	@touch $@ .venv/has-flowmend
