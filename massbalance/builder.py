@@ -1,108 +1,136 @@
-"""Builds a network part by part and gathers every fault on the way. All readers end here."""
+"""Builds a network from its parts and gathers every fault on the way. All readers end here."""
 
-from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from itertools import chain, count, islice
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from massbalance.amounts import ABSENT, DEFAULT_DECIMALS, UNLIMITED, to_decimal
-from massbalance.errors import Fault, InvalidNetwork, LimitExceeded, quote
-from massbalance.fields import Shape, contradictions, decimal_places, shapes_for
+from massbalance.errors import Fault, LimitExceeded, quote
+from massbalance.fields import Column, Shape, contradictions, shapes_for
+from massbalance.findings import Findings, Place
 from massbalance.ids import Ids, default_edge_id
 from massbalance.limits import DEFAULT_LIMITS, Limits
 from massbalance.network import Edges, Network, Nodes
-from massbalance.parts import Attributes
 
-MAX_FAULTS = 100
+T = TypeVar("T")
+
+_BATCH_SIZE = 2_000
 _AMOUNT_FIELDS = ("capacity", "reverse_capacity", "supply", "demand")
-_DENSE_EDGE_FIELDS = frozenset({"id", "from", "to", "capacity"})
+_ROLES = {"supply": "source", "demand": "sink"}
 
-Place = int | str | None
-"""Where a part was written: a line number, or a place in a structured input such as `features[3]`."""
+# The array columns of Nodes and Edges: each one's default and type.
+_PART_ARRAYS: dict[str, tuple[object, DTypeLike]] = {
+    "capacity": (UNLIMITED, np.int64),
+    "failed": (False, np.bool_),
+    "mttf_hours": (np.nan, np.float64),
+    "mttr_hours": (np.nan, np.float64),
+}
+_EDGE_ARRAYS = _PART_ARRAYS | {
+    "tail": (0, np.int32),
+    "head": (0, np.int32),
+    "reverse_capacity": (ABSENT, np.int64),
+    "two_way": (False, np.bool_),
+}
+_NODE_ARRAYS = _PART_ARRAYS | {
+    "through": (True, np.bool_),
+    "supply": (ABSENT, np.int64),
+    "demand": (ABSENT, np.int64),
+    "x": (np.nan, np.float64),
+    "y": (np.nan, np.float64),
+}
 
-Sparse = defaultdict[str, dict[int, Any]]
+
+def batches(items: Iterable[T]) -> Iterator[list[T]]:
+    remaining = iter(items)
+    while batch := list(islice(remaining, _BATCH_SIZE)):
+        yield batch
 
 
-class NetworkBuilder:
+class NetworkBuilder(Findings):
     """Takes edges, nodes, sources and sinks, in any order, as the objects of a network document.
 
-    Faults are gathered and raised together as InvalidNetwork: by `build`, or as soon as there are MAX_FAULTS.
-    Nodes keep the order in which they were first named.
+    Edges are checked and stored in batches, a column at a time. Only a batch with a fault in it is gone through edge
+    by edge, to say what and where. Nodes keep the order in which they were first named.
     """
 
-    def __init__(self, decimals: int = DEFAULT_DECIMALS, limits: Limits = DEFAULT_LIMITS) -> None:
-        try:
-            self.decimals = decimal_places(decimals)
-        except ValueError as error:
-            raise InvalidNetwork(Fault(str(error), "decimals")) from None
+    def __init__(self, limits: Limits = DEFAULT_LIMITS) -> None:
+        super().__init__()
         self.limits = limits
-        self.faults: list[Fault] = []
-        self._shapes = shapes_for(decimals, limits)
-        self._warnings: list[str] = []
-        self._rounded_away: list[str] = []
-        self._node_positions: dict[str, int] = {}
+        self.header: dict[str, Any] = {}
+        self._shapes = shapes_for(DEFAULT_DECIMALS, limits)
+        self._node_positions: dict[str, int] = defaultdict(count().__next__)  # Looking a node up adds it.
         self._declared: set[int] = set()
-        self._node_fields: Sparse = defaultdict(dict)
+        self._node_fields: defaultdict[str, dict[int, Any]] = defaultdict(dict)
         self._edge_ids: list[str | None] = []
-        self._taken: set[str] = set()
-        self._tails, self._heads, self._capacities = array("i"), array("i"), array("q")
-        self._edge_fields: Sparse = defaultdict(dict)
-        self._terminals: list[tuple[str, dict[str, Any], Place]] = []
-        self._terminals_offered: set[str] = set()
+        self._taken: set[Any] = set()
+        self._edge_arrays: dict[str, list[tuple[int, NDArray[Any]]]] = {name: [] for name in _EDGE_ARRAYS}
+        self._edge_objects: dict[str, Any] = {"geometry": {}, "attributes": {}}
+        self._terminals: dict[str, list[tuple[dict[str, Any], Place]]] = {limit: [] for limit in _ROLES}
 
-    def warn(self, message: str) -> None:
-        """Note something that was assumed or skipped."""
-        self._warnings.append(message)
+    @property
+    def decimals(self) -> int:
+        return int(self.header.get("decimals", DEFAULT_DECIMALS))
 
-    def refuse(self, fault: Fault, at: Place = None) -> None:
-        """Note a fault, and carry on so that the user hears of the others too."""
-        if at is not None:
-            fault = replace(fault, line=at) if isinstance(at, int) else replace(fault, item=at)
-        self.faults.append(fault)
-        if len(self.faults) >= MAX_FAULTS:
-            raise InvalidNetwork([*self.faults, Fault(f"stopped after {MAX_FAULTS} faults; there may be more")])
+    @property
+    def node_count(self) -> int:
+        return len(self._node_positions)
 
-    def has_node(self, node_id: str) -> bool:
+    def describe(self, header: Mapping[str, Any]) -> None:
+        """Take the name, unit, attributes or (before any part) decimals. What was said first stands."""
+        values, faults = self._shapes.header.read(header)
+        self._refuse_all(faults, None)
+        self.header = {name: value for name, value in values.items() if value is not None} | self.header
+        self._shapes = shapes_for(self.decimals, self.limits)
+
+    def has_node(self, node_id: object) -> bool:
         return node_id in self._node_positions
 
-    def add_edge(self, fields: Mapping[str, Any], at: Place = None) -> None:
-        values, faults = self._read(self._shapes.edge, fields, at)
-        edge_id = values.get("id")
-        if edge_id in self._taken:
-            faults.append(Fault("is used by an earlier edge", "id"))
-        elif edge_id is not None:
-            self._taken.add(edge_id)
-        # The ends of a faulty edge exist too, or each terminal there would be reported as unknown.
-        tail = self._node(values["from"]) if "from" in values else -1
-        head = self._node(values["to"]) if "to" in values else -1
-        if faults:
-            if edge_id is None and at is None and tail >= 0 and head >= 0:
-                edge_id = f"{values['from']}-{values['to']}"
-            self._refuse_all(faults, at, edge_id=edge_id)
-            return
-        edge = len(self._edge_ids)
-        if edge == self.limits.max_edges:
-            raise LimitExceeded(f"the network has more than the limit of {self.limits.max_edges} edges")
-        self._edge_ids.append(edge_id)
-        self._tails.append(tail)
-        self._heads.append(head)
-        self._capacities.append(values["capacity"])
-        for name in values.keys() - _DENSE_EDGE_FIELDS:
-            if values[name] is not None and values[name] is not False:
-                self._edge_fields[name][edge] = values[name]
+    def add_edges(self, edges: Iterable[tuple[Any, Place]]) -> None:
+        """Take edges, each with the place where it was written."""
+        shape = self._shapes.edge
+        for batch in batches(edges):
+            rows, places = zip(*batch, strict=True)
+            if all(isinstance(row, dict | Mapping) for row in rows):
+                names = set(chain.from_iterable(rows))
+                if names <= shape.checks.keys() and all(name in row for name in shape.required for row in rows):
+                    self.add_edge_columns({name: [row.get(name) for row in rows] for name in names}, places)
+                    continue
+            self._find_edge_faults(rows, places)
 
-    def add_node(self, fields: Mapping[str, Any], at: Place = None) -> None:
+    def add_edge_columns(self, columns: Mapping[str, Column], places: Sequence[Place]) -> None:
+        """Take edges as one column for each field that they have."""
+        try:
+            clean = {name: self._shapes.edge.read_column(name, column) for name, column in columns.items()}
+        except ValueError:
+            clean = {}
+        if clean and self._fit_together(clean):
+            self._store_edges(clean)
+            for name in _AMOUNT_FIELDS:
+                for row in np.flatnonzero(np.array(clean.get(name, ()), np.int64) == 0).tolist():
+                    label = ("id" in clean and clean["id"][row]) or f"{clean['from'][row]}-{clean['to'][row]}"
+                    self._note_zero(columns[name][row], name, label, places[row])
+        else:
+            rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+            self._find_edge_faults(rows, places)
+
+    def add_node(self, fields: object, at: Place = None, *, again: bool = False) -> None:
+        """With `again`, the node may have been described before, and these fields are added to what was said then."""
         values, faults = self._read(self._shapes.node, fields, at)
         node_id = values.pop("id", None)
         if node_id is not None:
-            node = self._node(node_id)
-            if node in self._declared:
-                faults.append(Fault("is used by an earlier node", "id"))
-            self._declared.add(node)
+            node = self._node_positions[node_id]
+            self._check_size()
+            if not again:
+                if node in self._declared:
+                    faults.append(Fault("is used by an earlier node", "id"))
+                self._declared.add(node)
+            if earlier := self._node_fields["attributes"].get(node):
+                values["attributes"] = earlier | (values.get("attributes") or {})
             self._set_node_fields(node, values)
         self._refuse_all(faults, at, node_id=node_id)
 
@@ -114,38 +142,91 @@ class NetworkBuilder:
         """Take a sink's object, or a bare node id."""
         self._add_terminal("demand", self._shapes.sink, sink, at)
 
-    def build(self, name: str | None = None, unit: str | None = None, attributes: Attributes | None = None) -> Network:
-        self._place_terminals()
+    def withdraw_terminals(self, node_ids: Iterable[str]) -> None:
+        """Forget that these nodes were sources or sinks."""
+        unwanted = set(node_ids)
+        for terminals in self._terminals.values():
+            terminals[:] = [(values, at) for values, at in terminals if values.get("node") not in unwanted]
+
+    def choose_terminals(self, sources: Sequence[str], sinks: Sequence[str]) -> None:
+        """Put each list that is not empty in place of the terminals so far. One that stays keeps its limit."""
+        chosen = {"supply": dict.fromkeys(sources), "demand": dict.fromkeys(sinks)}
+        for limit, other in (("supply", "demand"), ("demand", "supply")):
+            earlier, self._terminals[limit] = self._terminals[limit], []
+            for values, at in earlier:
+                node_id = values.get("node")
+                if node_id in chosen[limit] or not (chosen[limit] or node_id in chosen[other]):
+                    self._terminals[limit].append((values, at))
+                else:
+                    self.warn(f"{_ROLES[limit]}s of the file that the options leave out", quote(node_id))
+            kept = {values.get("node") for values, _ in self._terminals[limit]}
+            self._terminals[limit] += [({"node": node_id}, None) for node_id in chosen[limit] if node_id not in kept]
+
+    def build(self, *, terminals_hint: str = "") -> Network:
+        """Raises InvalidNetwork with every fault found."""
+        self._place_terminals(terminals_hint)
         edge_ids = self._name_edges()
-        if self.faults:
-            raise InvalidNetwork(self.faults)
-        if self._rounded_away:
-            self.warn(
-                f"positive amounts rounded to 0 at {self.decimals} decimals: {len(self._rounded_away)}, "
-                f"the first being {self._rounded_away[0]}; more decimals would keep them"
-            )
-        nodes, edges = self._node_columns(), self._edge_columns(edge_ids)
-        return Network(nodes, edges, name, unit, self.decimals, attributes, tuple(self._warnings))
+        self.raise_faults()
+        return Network(self._nodes(), self._edges(edge_ids), warnings=self.warnings, **self.header)
 
     def _read(self, shape: Shape, fields: Any, at: Place) -> tuple[dict[str, Any], list[Fault]]:
         values, faults = shape.read(fields)
-        if 0 in values.values():
-            for name in _AMOUNT_FIELDS:
-                if values.get(name) == 0 and to_decimal(fields[name]):
-                    part = values.get("id") or values.get("node") or f"{values.get('from')}-{values.get('to')}"
-                    line = f" on line {at}" if isinstance(at, int) else ""
-                    self._rounded_away.append(f"the {name} of {quote(part)}{line}")
+        for name in _AMOUNT_FIELDS:
+            if values.get(name) == 0:
+                self._note_zero(fields[name], name, values.get("id") or values.get("node"), at)
         return values, faults or contradictions(values)
+
+    def _note_zero(self, given: object, name: str, part_id: object, at: Place) -> None:
+        if to_decimal(given):
+            self.warn(
+                f"positive amounts were rounded to 0 at {self.decimals} decimals; more decimals would keep them",
+                f"the {name} of {quote(part_id)}" + (f" on line {at}" if isinstance(at, int) else ""),
+            )
 
     def _refuse_all(self, faults: Iterable[Fault], at: Place, **part: Any) -> None:
         for fault in faults:
             self.refuse(replace(fault, **part), at)
 
-    def _node(self, node_id: str) -> int:
-        node = self._node_positions.setdefault(node_id, len(self._node_positions))
-        if node == self.limits.max_nodes:
+    def _check_size(self) -> None:
+        if len(self._edge_ids) > self.limits.max_edges:
+            raise LimitExceeded(f"the network has more than the limit of {self.limits.max_edges} edges")
+        if self.node_count > self.limits.max_nodes:
             raise LimitExceeded(f"the network has more than the limit of {self.limits.max_nodes} nodes")
-        return node
+
+    def _fit_together(self, edges: Mapping[str, Column]) -> bool:
+        """Whether edges with clean fields have new, distinct ids and at most one way back each."""
+        ids = list(filter(None, edges.get("id", ())))
+        ways_back = zip(edges.get("two_way", ()), edges.get("reverse_capacity", ()), strict=False)
+        return (
+            len(set(ids)) == len(ids)
+            and self._taken.isdisjoint(ids)
+            and not any(two_way and reverse != ABSENT for two_way, reverse in ways_back)
+        )
+
+    def _store_edges(self, edges: Mapping[str, Column]) -> None:
+        start, size = len(self._edge_ids), len(edges["from"])
+        self._edge_ids += edges.get("id") or [None] * size
+        self._taken.update(edges.get("id", ()))
+        end_ids = chain.from_iterable(zip(edges["from"], edges["to"], strict=True))
+        ends = list(map(self._node_positions.__getitem__, end_ids))
+        self._check_size()
+        for name, column in {**edges, "tail": ends[::2], "head": ends[1::2]}.items():
+            if name in self._edge_arrays:
+                self._edge_arrays[name].append((start, np.array(column, _EDGE_ARRAYS[name][1])))  # None becomes NaN.
+            elif name in self._edge_objects:
+                self._edge_objects[name].update(item for item in enumerate(column, start) if item[1] is not None)
+
+    def _find_edge_faults(self, edges: Iterable[object], places: Iterable[Place]) -> None:
+        for fields, at in zip(edges, places, strict=True):
+            values, faults = self._read(self._shapes.edge, fields, at)
+            edge_id = values.get("id")
+            if edge_id is not None and edge_id in self._taken:
+                faults.append(Fault("is used by an earlier edge", "id"))
+            self._taken.add(edge_id)
+            # The ends of these edges exist too, or each terminal there would be reported as unknown.
+            for end in values.keys() & {"from", "to"}:
+                self.add_node({"id": values[end]}, again=True)
+            self._refuse_all(faults, at, edge_id=edge_id)
 
     def _set_node_fields(self, node: int, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
@@ -154,33 +235,37 @@ class NetworkBuilder:
 
     def _add_terminal(self, limit: str, shape: Shape, terminal: object, at: Place) -> None:
         values, faults = self._read(shape, terminal if isinstance(terminal, Mapping) else {"node": terminal}, at)
-        self._terminals_offered.add(limit)
         self._refuse_all(faults, at, node_id=values.get("node"))
-        if "node" in values:
-            self._terminals.append((limit, {limit: UNLIMITED} | values, at))
+        self._terminals[limit].append((values, at))
+        if len(self._terminals[limit]) > self.limits.max_nodes:
+            raise LimitExceeded(
+                f"the network has more {_ROLES[limit]}s than the limit of {self.limits.max_nodes} nodes"
+            )
 
-    def _place_terminals(self) -> None:
-        roles = {"supply": "source", "demand": "sink"}
-        for limit, values, at in self._terminals:
-            node_id, role = values.pop("node"), roles[limit]
-            node = self._node_positions.get(node_id)
-            if node is None:
-                self.refuse(Fault(f"is named as a {role}, but the network has no such node", node_id=node_id), at)
-            elif node in self._node_fields[limit]:
-                self.refuse(Fault(f"is named as a {role} twice", node_id=node_id), at)
-            elif any(node in self._node_fields[other] for other in roles):
-                self.refuse(Fault("is both a source and a sink", node_id=node_id), at)
-            else:
-                self._set_node_fields(node, values)
-        for limit, role in roles.items():
-            if limit not in self._terminals_offered:
-                self.refuse(Fault(f"has no entry; a network needs at least one {role}", f"{role}s"))
+    def _place_terminals(self, hint: str) -> None:
+        for limit, role in _ROLES.items():
+            if not self._terminals[limit]:
+                self.refuse(Fault(f"has no entry; a network needs at least one {role}{hint}", f"{role}s"))
+            for values, at in self._terminals[limit]:
+                node_id = values.pop("node", None)
+                if node_id is None:
+                    continue
+                node = self._node_positions.get(node_id)
+                if node is None:
+                    self.refuse(Fault(f"is named as a {role}, but the network has no such node", node_id=node_id), at)
+                elif node in self._node_fields[limit]:
+                    self.refuse(Fault(f"is named as a {role} twice", node_id=node_id), at)
+                elif any(node in self._node_fields[other] for other in _ROLES):
+                    self.refuse(Fault("is both a source and a sink", node_id=node_id), at)
+                else:
+                    self._set_node_fields(node, {limit: UNLIMITED} | values)
 
     def _name_edges(self) -> list[str]:
         """Give ids to the edges without one, after all the others have claimed theirs."""
         node_ids, named = list(self._node_positions), []
         copies: dict[tuple[int, int], int] = {}
-        for edge_id, tail, head in zip(self._edge_ids, self._tails, self._heads, strict=True):
+        tails, heads = self._edge_array("tail").data, self._edge_array("head").data
+        for edge_id, tail, head in zip(self._edge_ids, tails, heads, strict=True):
             if edge_id is None:
                 edge_id, copy = default_edge_id(
                     node_ids[tail], node_ids[head], self._taken, copies.get((tail, head), 1)
@@ -194,40 +279,20 @@ class NetworkBuilder:
             named.append(edge_id)
         return named
 
-    def _node_columns(self) -> Nodes:
-        given, count = self._node_fields, len(self._node_positions)
-        return Nodes(
-            ids=Ids(self._node_positions),
-            capacity=_column(given["capacity"], count, UNLIMITED, np.int64),
-            through=_column(given["through"], count, True, np.bool_),
-            failed=_column(given["failed"], count, False, np.bool_),
-            supply=_column(given["supply"], count, ABSENT, np.int64),
-            demand=_column(given["demand"], count, ABSENT, np.int64),
-            **{
-                name: _column(given[name], count, np.nan, np.float64) for name in ("x", "y", "mttf_hours", "mttr_hours")
-            },
-            prime_ratio=given["prime_ratio"],
-            attributes=given["attributes"],
-        )
+    def _nodes(self) -> Nodes:
+        columns: dict[str, Any] = {name: self._node_fields[name] for name in ("prime_ratio", "attributes")}
+        for name, (default, dtype) in _NODE_ARRAYS.items():
+            given = self._node_fields[name]
+            columns[name] = np.full(self.node_count, default, dtype)
+            columns[name][np.fromiter(given, np.intp)] = np.fromiter(given.values(), dtype)
+        return Nodes(Ids(self._node_positions), **columns)
 
-    def _edge_columns(self, ids: list[str]) -> Edges:
-        given, count = self._edge_fields, len(ids)
-        return Edges(
-            ids=Ids(ids),
-            tail=np.array(self._tails, np.int32),
-            head=np.array(self._heads, np.int32),
-            capacity=np.array(self._capacities, np.int64),
-            reverse_capacity=_column(given["reverse_capacity"], count, ABSENT, np.int64),
-            two_way=_column(given["two_way"], count, False, np.bool_),
-            failed=_column(given["failed"], count, False, np.bool_),
-            mttf_hours=_column(given["mttf_hours"], count, np.nan, np.float64),
-            mttr_hours=_column(given["mttr_hours"], count, np.nan, np.float64),
-            geometry=given["geometry"],
-            attributes=given["attributes"],
-        )
+    def _edges(self, ids: list[str]) -> Edges:
+        columns: dict[str, Any] = {name: self._edge_array(name) for name in _EDGE_ARRAYS}
+        return Edges(Ids(ids), **columns, **self._edge_objects)
 
-
-def _column(given: dict[int, Any], count: int, default: object, dtype: DTypeLike) -> NDArray[Any]:
-    column = np.full(count, default, dtype)
-    column[np.fromiter(given, np.intp, len(given))] = np.fromiter(given.values(), dtype, len(given))
-    return column
+    def _edge_array(self, name: str) -> NDArray[Any]:
+        column = np.full(len(self._edge_ids), *_EDGE_ARRAYS[name])
+        for start, values in self._edge_arrays[name]:
+            column[start : start + len(values)] = values
+        return column

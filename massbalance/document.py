@@ -4,49 +4,45 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from massbalance import fields
-from massbalance.amounts import ABSENT, DEFAULT_DECIMALS, UNLIMITED, from_units, limit_from_units
+from massbalance.amounts import DEFAULT_DECIMALS, from_units, limit_from_units
 from massbalance.builder import NetworkBuilder
 from massbalance.errors import InvalidNetwork, quote
 from massbalance.limits import DEFAULT_LIMITS, Limits
 from massbalance.network import Network
 from massbalance.parts import Edge, Header, Node
 
+PART_LISTS = ("nodes", "edges", "sources", "sinks")
+
 
 def read_document(document: Mapping[str, Any], *, limits: Limits = DEFAULT_LIMITS) -> Network:
-    """Raises InvalidNetwork with every fault found. A list of parts may also be an iterator, to save memory."""
+    """Raises InvalidNetwork with every fault found."""
+    builder = NetworkBuilder(limits=limits)
+    add_document(document, builder)
+    return builder.build()
+
+
+def add_document(document: object, builder: NetworkBuilder) -> None:
+    """A list of parts may also be an iterator, to save memory."""
     if not isinstance(document, Mapping):
         raise InvalidNetwork(f"a network document is an object, not {quote(document)}")
-    top, faults = _top_shape(limits).read(document)
-    builder = NetworkBuilder(top.get("decimals", DEFAULT_DECIMALS), limits)
+    header = fields.shapes_for(DEFAULT_DECIMALS, builder.limits).header.checks
+    lists = dict.fromkeys(PART_LISTS, fields.optional(_parts, ())) | {"edges": _parts}
+    results = dict.fromkeys(("revision", "max_flow"), fields.ignored)
+    top, faults = fields.Shape({**header, **lists, **results}, "edges").read(document)
     for fault in faults:
         builder.refuse(fault)
-    adders = {
-        "nodes": builder.add_node,
-        "edges": builder.add_edge,
-        "sources": builder.add_source,
-        "sinks": builder.add_sink,
-    }
-    for key, add in adders.items():
-        for index, part in enumerate(top.get(key, ())):
-            add(part, f"{key}[{index}]")
-    return builder.build(top.get("name"), top.get("unit"), top.get("attributes"))
 
+    def placed(name: str) -> Iterator[tuple[Any, str]]:
+        return ((part, f"{name}[{index}]") for index, part in enumerate(top.get(name, ())))
 
-def _top_shape(limits: Limits) -> fields.Shape:
-    shapes = fields.shapes_for(DEFAULT_DECIMALS, limits)
-    checks = {
-        "name": fields.optional(shapes.id),
-        "unit": fields.optional(fields.text),
-        "decimals": fields.optional(fields.decimal_places, DEFAULT_DECIMALS),
-        "attributes": shapes.attributes,
-        "nodes": fields.optional(_parts, ()),
-        "edges": _parts,
-        "sources": _parts,
-        "sinks": _parts,
-        "revision": fields.ignored,
-        "max_flow": fields.ignored,
-    }
-    return fields.Shape(checks, "edges")
+    builder.describe({name: top.get(name) for name in header})
+    for node, at in placed("nodes"):
+        builder.add_node(node, at)
+    builder.add_edges(placed("edges"))
+    for source, at in placed("sources"):
+        builder.add_source(source, at)
+    for sink, at in placed("sinks"):
+        builder.add_sink(sink, at)
 
 
 def _parts(value: object) -> object:
@@ -80,7 +76,7 @@ def edge_fields(edge: Edge, decimals: int) -> dict[str, Any]:
         "to": edge.head,
         "capacity": limit_from_units(edge.capacity, decimals),
     } | _given(
-        reverse_capacity=None if edge.reverse_capacity == ABSENT else from_units(edge.reverse_capacity, decimals),
+        reverse_capacity=limit_from_units(edge.reverse_capacity, decimals),
         two_way=edge.two_way or None,
         failed=edge.failed or None,
         mttf_hours=edge.mttf_hours,
@@ -93,7 +89,7 @@ def edge_fields(edge: Edge, decimals: int) -> dict[str, Any]:
 def node_fields(node: Node, decimals: int) -> dict[str, Any]:
     return _given(
         id=node.id,
-        capacity=None if node.capacity == UNLIMITED else from_units(node.capacity, decimals),
+        capacity=limit_from_units(node.capacity, decimals),
         through=None if node.through else False,
         failed=node.failed or None,
         x=node.x,

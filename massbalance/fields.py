@@ -5,21 +5,26 @@ Each check returns the clean value, or raises ValueError with words that follow 
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import lru_cache, partial
+from itertools import chain, repeat
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from massbalance.amounts import ABSENT, EXACT, MAX_DECIMALS, to_decimal, to_units
+from massbalance.amounts import ABSENT, EXACT, MAX_AMOUNT, MAX_DECIMALS, to_decimal, to_units
 from massbalance.errors import Fault, quote
 from massbalance.limits import Limits
 from massbalance.parts import Attributes, Geometry
 
 Check = Callable[[Any], Any]
+Column = Sequence[Any]
+"""One field of many objects, with None where it is left out."""
+
+MAX_FAULTS = 100
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _RATIO_QUANTUM = Decimal("1e-18")
@@ -123,22 +128,63 @@ def ignored(value: object) -> None:
     """For results that an export adds to a document."""
 
 
+# Shortcuts for long columns. Each gives what the field's check would give for every value, where a few passes at C
+# speed can show that all are sound. Otherwise it gives None, and the values are checked one by one.
+
+
+def _plain_ids(max_length: int, column: Column) -> Column | None:
+    types = set(map(type, column))
+    if types == {int} and max(map(int.bit_length, column)) <= 64:
+        column = list(map(str, column))
+    elif types != {str}:
+        return None
+    return column if all(column) and max(map(len, column)) <= max_length and "".join(column).isprintable() else None
+
+
+def _plain_amounts(decimals: int, column: Column) -> Column | None:
+    types, scale = set(map(type, column)), 10**decimals
+    if not types <= {int, Decimal} or not all(map(EXACT.is_finite, column)):
+        return None
+    if min(column) < 0 or max(column) > MAX_AMOUNT // scale:
+        return None
+    if types == {int}:
+        return [value * scale for value in column]
+    rounded = map(EXACT.quantize, column, repeat(EXACT.scaleb(1, -decimals)))
+    return list(map(int, map(EXACT.multiply, rounded, repeat(Decimal(scale)))))
+
+
+def _plain_attributes(column: Column) -> Column | None:
+    given = [value for value in column if value is not None]
+    if set(map(type, given)) != {dict}:
+        return None
+    members = [*chain.from_iterable(given), *chain.from_iterable(map(dict.values, given))]
+    return column if set(map(type, members)) == {str} and "".join(members).isprintable() else None
+
+
 class Shape:
     """The fields that one kind of object may have."""
 
-    def __init__(self, checks: Mapping[str, Check], *required: str) -> None:
+    def __init__(self, checks: Mapping[str, Check], *required: str, shortcuts: Mapping[str, Check] = {}) -> None:
         self.checks = checks
         self.required = frozenset(required)
+        self._shortcuts = shortcuts
+
+    def read_column(self, name: str, column: Column) -> Column:
+        """The clean values of one known field of many objects. Raises ValueError at the first fault."""
+        values = self._shortcuts[name](column) if name in self._shortcuts else None
+        return values or list(map(self.checks[name], column))
 
     def read(self, fields: object) -> tuple[dict[str, Any], list[Fault]]:
         """The clean values of the fields that passed, and a fault for each that did not."""
         if not isinstance(fields, dict | Mapping):
             return {}, [Fault(f"is {quote(fields)}, not an object")]
-        values, faults = {}, []
+        values = {}
+        faults: list[Fault] = []
         for name, value in fields.items():
             check = self.checks.get(name)
             if check is None:
-                faults.append(self._unknown(name))
+                if len(faults) < MAX_FAULTS:
+                    faults.append(self._unknown(name))
                 continue
             try:
                 values[name] = check(value)
@@ -185,8 +231,21 @@ class Shapes:
             "x": optional(real),
             "y": optional(real),
         }
-        self.edge = Shape(of_edge | of_any_part, "from", "to", "capacity")
+        shortcuts: dict[str, Check] = {
+            **dict.fromkeys(("id", "from", "to"), partial(_plain_ids, limits.max_id_length)),
+            **dict.fromkeys(("capacity", "reverse_capacity"), partial(_plain_amounts, decimals)),
+            "attributes": _plain_attributes,
+        }
+        self.edge = Shape(of_edge | of_any_part, "from", "to", "capacity", shortcuts=shortcuts)
         self.node = Shape(of_node | of_any_part, "id")
+        self.header = Shape(
+            {
+                "name": optional(self.id),
+                "unit": optional(text),
+                "decimals": optional(decimal_places),
+                "attributes": self.attributes,
+            }
+        )
         self.source = Shape({"node": self.id, "supply": self.amount, "prime_ratio": optional(ratio)}, "node")
         self.sink = Shape({"node": self.id, "demand": self.amount}, "node")
 

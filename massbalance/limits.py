@@ -12,9 +12,13 @@ class Limits:
     max_id_length: int = 256
     """In characters. At four bytes each they still fit a database index entry."""
     max_nesting: int = 32
-    """Levels of objects and lists in `attributes`."""
+    """Levels of objects and lists in `attributes`, and of elements in XML."""
     max_unpacked_bytes: int = 1 << 30
     """The size of a compressed file or a workbook once it is unpacked."""
+    max_columns: int = 1_000
+    """In a table or a sheet."""
+    max_cells: int = 20_000_000
+    """In a sheet, counting the empty ones between the others."""
 
 
 DEFAULT_LIMITS = Limits()

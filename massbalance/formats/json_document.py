@@ -1,0 +1,44 @@
+"""Flowmend's own format: the network document as JSON text."""
+
+from collections.abc import Iterable, Iterator
+
+from massbalance import document, exact_json
+from massbalance.amounts import from_units
+from massbalance.builder import NetworkBuilder, batches
+from massbalance.formats.options import ReadOptions
+from massbalance.parts import Edge, Node, Snapshot
+
+
+def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
+    document.add_document(exact_json.loads_lazily(data, *document.PART_LISTS), builder)
+
+
+def write(snapshot: Snapshot) -> Iterator[bytes]:
+    header = snapshot.header
+    decimals = header.decimals
+    terminals: list[Node] = []
+
+    def node_fields(node: Node) -> object:
+        if node.is_source or node.is_sink:
+            terminals.append(node)
+        return document.node_fields(node, decimals)
+
+    def edge_fields(edge: Edge) -> object:
+        return document.edge_fields(edge, decimals) | {"flow": from_units(edge.flow, decimals)}
+
+    yield exact_json.dumps(document.header_fields(header)).removesuffix(b"}")
+    yield from list_member("nodes", map(node_fields, snapshot.nodes()))
+    yield from list_member("edges", map(edge_fields, snapshot.edges()))
+    yield from list_member("sources", (document.source_fields(node, decimals) for node in terminals if node.is_source))
+    yield from list_member("sinks", (document.sink_fields(node, decimals) for node in terminals if node.is_sink))
+    yield b"}\n"
+
+
+def list_member(name: str, items: Iterable[object]) -> Iterator[bytes]:
+    """A further member of a JSON object that is being written: a list, with each item on a line of its own."""
+    yield f',\n"{name}":['.encode()
+    separator = b"\n"
+    for batch in batches(items):
+        yield separator + b",\n".join(map(exact_json.dumps, batch))
+        separator = b",\n"
+    yield b"\n]"

@@ -1,0 +1,85 @@
+"""The way from a file to a network: unpack, decode, detect, read, apply the options, review."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any
+
+from massbalance.builder import NetworkBuilder
+from massbalance.errors import InvalidInput, InvalidNetwork, LimitExceeded
+from massbalance.formats import detection, dimacs, json_document, review, tntp
+from massbalance.formats.options import ReadOptions
+from massbalance.formats.packing import unpack
+from massbalance.formats.text import to_utf8
+from massbalance.limits import DEFAULT_LIMITS, Limits
+from massbalance.network import Network
+
+File = str | os.PathLike[str] | bytes | IO[bytes]
+
+_READERS: dict[str, Callable[[bytes, ReadOptions, NetworkBuilder], None]] = {
+    "json": json_document.read,
+    "tntp": tntp.read,
+    "dimacs": dimacs.read,
+}
+_NODE_FILE = "node file"
+
+
+def read(file: File, *, nodes: File | None = None, limits: Limits = DEFAULT_LIMITS, **options: Any) -> Network:
+    """Read a network from a path, bytes or a binary file, in any known format, plain or gzipped.
+
+    `nodes` is a node table or a TNTP node file. `options` are the fields of ReadOptions, as values or as text.
+    All that was assumed or skipped is in the network's `warnings`. Raises InvalidNetwork with every fault found,
+    LimitExceeded, or OSError for a path that cannot be read.
+    """
+    chosen, builder = ReadOptions.parse(options), NetworkBuilder(limits)
+    builder.describe({"name": chosen.name, "unit": chosen.unit, "decimals": chosen.decimals})
+    try:
+        format = _read_edges(file, chosen, builder)
+        if nodes is not None:
+            _read_nodes(nodes, chosen, builder)
+    except InvalidInput as error:
+        if not isinstance(error, InvalidNetwork | LimitExceeded):
+            builder.raise_faults(*error.faults)
+        raise
+    builder.choose_terminals(chosen.sources or (), chosen.sinks or ())
+    network = builder.build(
+        terminals_hint="" if format == "json" else " (name them with the option, or in a node table)"
+    )
+    review.warn_of_unreachable_sinks(network, builder)
+    if format in ("csv", "xlsx", "geojson"):
+        review.warn_of_similar_ids(network, builder)
+    return replace(network, warnings=builder.warnings)
+
+
+def _read_edges(file: File, options: ReadOptions, builder: NetworkBuilder) -> str:
+    data = _content(file, options, builder)
+    is_workbook = detection.is_workbook(data)
+    format = options.format or ("xlsx" if is_workbook else detection.text_format(data))
+    if is_workbook and format != "xlsx":
+        raise InvalidNetwork(f"the file is a workbook or a zip archive, not {format}")
+    for name in options.without_effect(format):
+        builder.warn(f"options that mean nothing for {format} were ignored", name)
+    _READERS[format](data, options, builder)
+    return format
+
+
+def _read_nodes(file: File, options: ReadOptions, builder: NetworkBuilder) -> None:
+    tntp.read_node_file(_content(file, options, builder), builder, _NODE_FILE)
+
+
+def _content(file: File, options: ReadOptions, builder: NetworkBuilder) -> bytes:
+    """A workbook, or UTF-8 text."""
+    if isinstance(file, str | os.PathLike):
+        file = Path(file).read_bytes()
+    data = bytes(file) if isinstance(file, bytes | bytearray | memoryview) else file.read()
+    if not isinstance(data, bytes):
+        raise TypeError("the file must be opened in binary mode")
+    data = unpack(data, builder.limits)
+    if detection.is_workbook(data):
+        return data
+    detection.refuse_other_files(data)
+    data = to_utf8(data, options.encoding, builder)
+    if not data or data.isspace():
+        raise InvalidNetwork("the file is empty")
+    return data

@@ -1,0 +1,21 @@
+"""The formats in which a network and its flow are given back."""
+
+from collections.abc import Iterator
+
+from massbalance.errors import Fault, InvalidInput, quote
+from massbalance.formats import json_document
+from massbalance.parts import Snapshot
+
+_FORMATS = {
+    "json": (json_document.write, "application/json", ".json"),
+}
+
+WRITERS = {format: (media_type, suffix) for format, (_, media_type, suffix) in _FORMATS.items()}
+"""Each format's media type and file suffix."""
+
+
+def write(snapshot: Snapshot, format: str) -> Iterator[bytes]:
+    """The file, piece by piece. Edges are never all in memory; the snapshot may be passed over more than once."""
+    if format not in _FORMATS:
+        raise InvalidInput(Fault(f"is {quote(format)}, not one of {', '.join(_FORMATS)}", "format"))
+    return _FORMATS[format][0](snapshot)
