@@ -1,5 +1,6 @@
 """Flowmend as a user runs it: `flowmend serve` and `flowmend worker` processes around one database."""
 
+import itertools
 import os
 import subprocess
 import sys
@@ -63,6 +64,7 @@ class Deployment(ExitStack):
         self.database_url = self.settings["database_url"]  # never through the proxy
         self.servers = []
         self.workers = []
+        self._serials = itertools.count()
 
     @property
     def url(self):
@@ -87,10 +89,13 @@ class Deployment(ExitStack):
         return server
 
     def add_worker(self, concurrency=1, **settings):
-        command = [*self.program, "worker", "--concurrency", concurrency]
-        worker = Process(command, self.folder / f"worker-{len(self.workers)}.log", self.environment(**settings))
-        self.workers.append(self.enter_context(worker))
-        return worker
+        self.workers.append(self.add_process("worker", "--concurrency", concurrency, **settings))
+        return self.workers[-1]
+
+    def add_process(self, command, *arguments, **settings):
+        """Start any `flowmend` command in the background."""
+        log_path = self.folder / f"{command}-{next(self._serials)}.log"
+        return self.enter_context(Process([*self.program, command, *arguments], log_path, self.environment(**settings)))
 
     def run(self, *arguments, check=True, **settings):
         """Run a `flowmend` command to its end, and return the `CompletedProcess`, with its output as text."""

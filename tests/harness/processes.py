@@ -95,10 +95,13 @@ class Process:
             self._popen.wait()
             self._popen = None
 
-    def terminate(self, timeout_seconds=PATIENCE_SECONDS):
+    def terminate(self):
         """SIGTERM the main process alone, as a supervisor does, and return its exit status."""
         self._popen.terminate()
-        return self._popen.wait(timeout_seconds)
+        return self.wait()
+
+    def wait(self):
+        return self._popen.wait(PATIENCE_SECONDS)
 
     def freeze(self):
         os.killpg(self.pid, signal.SIGSTOP)
