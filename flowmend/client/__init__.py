@@ -1,0 +1,23 @@
+"""A typed client for the Flowmend service. docs/client.md is its manual."""
+
+from flowmend.client.client import Client
+from flowmend.client.errors import FlowmendError, JobFailed, Refused, StillWaiting, Unreachable
+from flowmend.client.replies import Change, Cut, Edge, Job, MaxFlow, Network, Node, Revision, WhatIf
+
+__all__ = [
+    "Change",
+    "Client",
+    "Cut",
+    "Edge",
+    "FlowmendError",
+    "Job",
+    "JobFailed",
+    "MaxFlow",
+    "Network",
+    "Node",
+    "Refused",
+    "Revision",
+    "StillWaiting",
+    "Unreachable",
+    "WhatIf",
+]

@@ -1,0 +1,170 @@
+"""The service's replies, under its own field names. Amounts are exact, and a limit of None is unlimited.
+
+Fields that a later service adds are ignored.
+"""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, Generic, TypeVar
+
+from msgspec import Struct, field
+
+Item = TypeVar("Item")
+
+
+class Reply(Struct, frozen=True):
+    pass
+
+
+class Network(Reply, frozen=True):
+    """A summary. `revision` and `max_flow` are None until the first solve has ended."""
+
+    name: str
+    node_count: int
+    edge_count: int
+    revision: int | None
+    pending: int
+    max_flow: Decimal | None
+    unit: str | None
+    decimals: int
+    warnings: list[str]
+    created_at: datetime
+
+
+class MaxFlow(Reply, frozen=True):
+    revision: int
+    pending: int
+    max_flow: Decimal
+    demand: Decimal | None
+    unserved: Decimal | None
+    prime_flow: Decimal | None
+
+
+class CutPart(Reply, frozen=True):
+    id: str
+    capacity: Decimal
+    failed: bool
+    repaired_capacity: Decimal | None
+
+
+class Cut(Reply, frozen=True):
+    revision: int
+    capacity: Decimal
+    edges: list[CutPart]
+    nodes: list[CutPart]
+    sources: list[CutPart]
+    sinks: list[CutPart]
+
+
+class Part(Reply, frozen=True):
+    id: str
+    capacity: Decimal | None
+    failed: bool
+    utilization: float | None
+    saturated: bool
+    in_cut: bool
+    mttf_hours: float | None
+    mttr_hours: float | None
+    attributes: dict[str, Any] | None
+
+
+class Edge(Part, frozen=True):
+    """`flow` is negative when it runs from `to` to `from_`."""
+
+    from_: str = field(name="from")
+    to: str
+    reverse_capacity: Decimal | None
+    two_way: bool
+    flow: Decimal
+    geometry: list[list[float]] | None
+
+
+class Node(Part, frozen=True):
+    """`kind` is source, sink or junction. `flow` is counted only where there is a capacity."""
+
+    kind: str
+    through: bool
+    supply: Decimal | None
+    demand: Decimal | None
+    prime_ratio: Decimal | None
+    x: float | None
+    y: float | None
+    flow: Decimal | None
+    supplied: Decimal | None
+    delivered: Decimal | None
+
+
+class Job(Reply, frozen=True):
+    """`status` is queued, running, succeeded, failed or cancelled."""
+
+    id: str
+    network: str
+    kind: str
+    status: str
+    revision: int | None
+    progress: float | None
+    error: str | None
+    result: dict[str, Any] | None
+    events: list[dict[str, Any]] | None
+    sender: str | None
+    created_at: datetime
+    finished_at: datetime | None
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in ("queued", "running")
+
+
+class Revision(Reply, frozen=True):
+    revision: int
+    status: str
+    events: list[dict[str, Any]] | None
+    error: str | None
+    max_flow: Decimal | None
+    sender: str | None
+    created_at: datetime
+    finished_at: datetime | None
+
+
+class Change(Reply, frozen=True):
+    """What a revision did. `changed_edges` is a count."""
+
+    revision: int
+    max_flow: Decimal
+    previous_max_flow: Decimal
+    changed_edges: int
+    nodes_visited: int
+    solve_seconds: float
+
+
+class CutIds(Reply, frozen=True):
+    capacity: Decimal
+    edges: list[str]
+    nodes: list[str]
+    sources: list[str]
+    sinks: list[str]
+
+
+class LostDelivery(Reply, frozen=True):
+    id: str
+    before: Decimal
+    after: Decimal
+
+
+class WhatIf(Change, frozen=True):
+    """What events would do. `revision` is the one they were tried on."""
+
+    unserved: Decimal | None
+    prime_flow: Decimal | None
+    min_cut: CutIds
+    lost_delivery: list[LostDelivery]
+
+
+class Page(Reply, Generic[Item], frozen=True):
+    items: list[Item]
+    next: str | None
+
+
+class Created(Reply, frozen=True):
+    name: str
+    job: Job

@@ -1,0 +1,117 @@
+"""The service's replies as the terminal shows them."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import msgspec
+import typer
+from rich.console import Console
+from rich.table import Column, Table
+
+from flowmend.client import Cut, Job, MaxFlow, Network
+from massbalance import exact_json
+
+_MOST_LISTED = 20
+_VERBS = {"fail": "failed", "repair": "repaired", "add_edge": "added", "add_node": "added", "remove_edge": "removed"}
+
+
+class Status(NamedTuple):
+    flow: MaxFlow
+    min_cut: Cut
+    failed_edges: list[str]
+    failed_nodes: list[str]
+
+
+def as_json(reply: object) -> None:
+    typer.echo(exact_json.dumps(reply))
+
+
+def remark(label: str, text: str) -> None:
+    typer.echo(f"{label}: {_harmless(text)}", err=True)
+
+
+def networks(summaries: Iterable[Network]) -> None:
+    rows = (
+        (one.name, one.node_count, one.edge_count, one.revision, one.pending, _amount(one.max_flow, one.unit))
+        for one in summaries
+    )
+    _table(["Network"], ["Nodes", "Edges", "Revision", "Waiting", "Flow"], rows)
+
+
+def status_as_json(network: Network, report: Status) -> None:
+    fields = report._asdict()
+    as_json(msgspec.structs.asdict(network) | msgspec.structs.asdict(fields.pop("flow")) | fields)
+
+
+def status(network: Network, report: Status) -> None:
+    flow, cut, unit = report.flow, report.min_cut, network.unit
+    waiting = f", {flow.pending} more waiting" if flow.pending else ""
+    facts = {
+        "Network": f"{network.name}: {network.node_count} nodes, {network.edge_count} edges",
+        "Revision": f"{flow.revision}{waiting}",
+        "Flow": _amount(flow.max_flow, unit),
+        "Prime flow": _amount(flow.prime_flow, unit),
+        "Unserved": flow.demand is not None and f"{_amount(flow.unserved)} of {_amount(flow.demand, unit)}",
+        "Failed edges": _some(report.failed_edges),
+        "Failed nodes": _some(report.failed_nodes),
+    }
+    for name, value in facts.items():
+        if value:
+            typer.echo(f"{name:<14}{_harmless(str(value))}")
+    typer.echo()
+
+    limits = [("edge", part) for part in cut.edges] + [("node", part) for part in cut.nodes]
+    limits += [("supply", part) for part in cut.sources]
+    limits.sort(key=lambda limit: -limit[1].capacity)
+    rows = [(part.id, f"failed {kind}" if part.failed else kind, _amount(part.capacity)) for kind, part in limits]
+    if len(rows) > _MOST_LISTED:
+        rest = sum(part.capacity for _, part in limits[_MOST_LISTED:])
+        rows[_MOST_LISTED:] = [(f"{len(rows) - _MOST_LISTED} more", "", _amount(rest))]
+    if cut.sinks:
+        rows.append((f"sinks served in full: {len(cut.sinks)}", "demand", _amount(sum(s.capacity for s in cut.sinks))))
+    _table(["Minimum cut", "Limit"], ["Capacity"], rows)
+
+
+def revision(job: Job) -> None:
+    time = (job.finished_at or job.created_at).astimezone()
+    events = _some([_event(event) for event in job.events or ()], 3)
+    typer.echo(_harmless(f"{time:%H:%M:%S}  revision {job.revision}  {events}: {_outcome(job)}"))
+
+
+def _outcome(job: Job) -> str:
+    if job.result is None:
+        return f"rejected, {job.error}" if job.ended else "stored, waiting to be applied"
+    before, after = job.result["previous_max_flow"], job.result["max_flow"]
+    flow = f"stays {_amount(after)}" if before == after else f"{_amount(before)} -> {_amount(after)}"
+    return f"flow {flow}, edges changed: {job.result['changed_edges']}"
+
+
+def _event(event: Mapping[str, Any]) -> str:
+    part = next((event[name] for name in ("edge", "node", "id") if event.get(name) is not None), "an edge")
+    what = _VERBS.get(event["type"])
+    if what is None:
+        limit = event["type"].removeprefix("set_")
+        what = f"{limit} set to {'unlimited' if event.get(limit) is None else event[limit]}"
+    return f"{part} {what}" + (f" ({event['note']})" if event.get("note") else "")
+
+
+def _amount(value: Decimal | int | None, unit: str | None = None) -> str:
+    return "" if value is None else f"{Decimal(value).normalize():f} {unit or ''}".rstrip()
+
+
+def _some(names: list[str], most: int = _MOST_LISTED) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def _table(words: list[str], figures: list[str], rows: Iterable[tuple[object, ...]]) -> None:
+    columns = [Column(name, overflow="fold") for name in words] + [Column(name, justify="right") for name in figures]
+    table = Table(*columns, box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*("" if cell is None else _harmless(str(cell)) for cell in row))
+    Console(markup=False, emoji=False, highlight=False).print(table)
+
+
+def _harmless(text: str) -> str:
+    """Other people wrote these ids and notes, and a terminal would obey their control characters."""
+    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
