@@ -1,0 +1,25 @@
+import { mountLive } from "./live.js";
+import { mountMap } from "./map/map.js";
+import { mountAccess } from "./panels/access.js";
+import { mountActions } from "./panels/actions.js";
+import { mountHeadline } from "./panels/headline.js";
+import { mountHistory } from "./panels/history.js";
+import { mountNetworks } from "./panels/networks.js";
+import { mountPart } from "./panels/part.js";
+import { mountSearch } from "./panels/search.js";
+import { mountStatus } from "./panels/status.js";
+import { mountTabs } from "./panels/tabs.js";
+import { mountUpload } from "./panels/upload.js";
+
+mountStatus();
+mountNetworks();
+mountUpload();
+mountSearch();
+mountHeadline();
+mountMap();
+mountPart();
+mountActions();
+mountTabs();
+mountHistory();
+mountLive();
+mountAccess();

@@ -1,0 +1,70 @@
+// The deck.gl canvas and the view on to it.
+
+const LAST_ZOOM = 14;
+
+export class Camera {
+  #deck;
+  #container;
+  #onMove;
+  #view = { target: [0, 0], zoom: 0 };
+  /** The box that the view fits, and keeps fitting as the window changes, until the user moves it. */
+  #fitted = null;
+
+  constructor(container, { onMove, onClick, onHover }) {
+    this.#container = container;
+    this.#onMove = onMove;
+    this.#deck = new deck.Deck({
+      parent: container,
+      views: new deck.OrthographicView({ flipY: false }),
+      viewState: this.#view,
+      controller: { doubleClickZoom: false, scrollZoom: { speed: 0.004 } },
+      pickingRadius: 6,
+      // The layers smooth their own edges, which is far cheaper without a graphics card.
+      deviceProps: { webgl: { antialias: false } },
+      getCursor: ({ isDragging, isHovering }) => (isDragging ? "grabbing" : isHovering ? "pointer" : "grab"),
+      onViewStateChange: ({ viewState }) => this.#look(viewState.target, viewState.zoom),
+      onClick: ({ object }) => onClick(object?.shape ?? object),
+      onHover: ({ object, x, y }) => onHover(object?.shape ?? object, x, y),
+    });
+    new ResizeObserver(() => (this.#fitted ? this.fit(this.#fitted) : onMove())).observe(container);
+  }
+
+  get zoom() {
+    return this.#view.zoom;
+  }
+
+  get viewport() {
+    const { clientWidth: width, clientHeight: height } = this.#container;
+    return new deck.OrthographicViewport({ width, height, flipY: false, ...this.#view });
+  }
+
+  draw(layers) {
+    this.#deck.setProps({ layers });
+  }
+
+  fit(box) {
+    const [west, south, east, north] = box;
+    const { clientWidth: width, clientHeight: height } = this.#container;
+    const scale = 0.9 * Math.min(width / (east - west || 1), height / (north - south || 1));
+    this.#look([(west + east) / 2, (south + north) / 2], Math.log2(scale || 1), box);
+  }
+
+  zoomBy(steps) {
+    this.#look(this.#view.target, this.zoom + steps);
+  }
+
+  /** Centres on `point` unless it is well in view already, and comes at least as close as `zoom`. */
+  show(point, zoom) {
+    const { viewport } = this;
+    const [x, y] = viewport.project(point);
+    const inView = Math.abs(x / viewport.width - 0.5) < 0.47 && Math.abs(y / viewport.height - 0.5) < 0.47;
+    if (!inView || zoom > this.zoom) this.#look(point, Math.max(zoom, this.zoom));
+  }
+
+  #look(target, zoom, fitted = null) {
+    this.#fitted = fitted;
+    this.#view = { target, zoom: Math.min(LAST_ZOOM, Math.max(-4, zoom)) };
+    this.#deck.setProps({ viewState: this.#view });
+    this.#onMove();
+  }
+}

@@ -1,0 +1,56 @@
+// Names on the map: as many as fit without touching, the most telling first.
+
+import { el, fill } from "../dom.js";
+
+const MOST_LABELS = 60;
+const LONGEST_LABEL = 28;
+
+/** `wanted` yields `{shape, tone, prefix}` in order of importance. */
+export function placeLabels(container, wanted, viewport, rem) {
+  const taken = [];
+  const named = new Set();
+  const labels = [];
+  const isFree = (box) =>
+    box.left > 0 &&
+    box.right < viewport.width &&
+    taken.every((other) => box.right < other.left || box.left > other.right || Math.abs(box.y - other.y) > 1.2 * rem);
+
+  for (const { shape, tone, prefix = "" } of wanted) {
+    if (labels.length === MOST_LABELS) break;
+    const [x, y] = viewport.project(shape.at);
+    if (named.has(shape) || x < 0 || x > viewport.width || y < 0 || y > viewport.height) continue;
+    named.add(shape);
+    const text = prefix + (shape.id.length > LONGEST_LABEL ? `${shape.id.slice(0, LONGEST_LABEL)}…` : shape.id);
+    const width = 0.45 * rem * text.length;
+    const gap = (tone === "minor" ? 0.55 : 1.2) * rem;
+    const box = [
+      { left: x + gap, right: x + gap + width, y },
+      { left: x - width / 2, right: x + width / 2, y: y + gap + 0.4 * rem },
+      { left: x - width / 2, right: x + width / 2, y: y - gap - 0.4 * rem },
+      { left: x - gap - width, right: x - gap, y },
+    ].find(isFree);
+    if (!box) continue;
+    taken.push(box, { left: x - 0.8 * gap, right: x + 0.8 * gap, y });
+    const label = el(`span.label.${tone}`, text);
+    label.style.translate = `${Math.round(box.left)}px ${Math.round(box.y - 0.6 * rem)}px`;
+    labels.push(label);
+  }
+  fill(container, labels);
+}
+
+const FEW = 12;
+
+/** Small things are named only when there is `room`: the length on screen of a typical edge, in rem. */
+export function* wantedLabels(all, scene, accents, room) {
+  const few = (items) => (items.length <= FEW || room > 5 ? items : []);
+  for (const { shape } of accents.selected) yield { shape, tone: "selected" };
+  for (const [rank, { shape }] of accents.marked.slice(0, FEW).entries()) {
+    yield { shape, tone: "marked", prefix: `${rank + 1}. ` };
+  }
+  for (const { shape } of few(scene.failed)) yield { shape, tone: "failed" };
+  for (const { shape } of few(scene.sources)) yield { shape, tone: "source" };
+  for (const { shape } of few(accents.cut)) yield { shape, tone: "cut" };
+  const large = scene.sinks.filter(({ weight }) => weight > 0.45);
+  for (const { shape } of few(large).toReversed()) yield { shape, tone: "sink" };
+  if (room > 6.5) for (const shape of all.nodes) yield { shape, tone: "minor" };
+}

@@ -1,0 +1,57 @@
+// The minimum cut as a table, and the other parts that an operator asks about first.
+
+import { bar, el, table } from "../dom.js";
+import { amount, count } from "../format.js";
+import { bottleneck, isShort, partLink } from "../parts.js";
+import { state } from "../state.js";
+
+const MOST_CUT_ROWS = 100;
+const MOST_OTHER_ROWS = 8;
+
+export function bottleneckView() {
+  return state.cut ? [cutTable(), state.parts.complete && [...failedElsewhere(), ...shortSinks()]] : [];
+}
+
+function limited(headings, items, most, cells) {
+  const more = items.length > most && el("p.hint", `and ${amount(items.length - most)} more`);
+  return [table(headings, items.slice(0, most).map(cells)), more];
+}
+
+function cutTable() {
+  const { sinks, capacity: total } = state.cut;
+  const limits = bottleneck(state.cut).sort((one, other) => other.capacity - one.capacity);
+  if (limits.length === 0) {
+    const met = "There is no bottleneck: every sink that the sources can reach gets all it asks for.";
+    return [el("p", { id: "cut" }, met)];
+  }
+  const cells = (part) => [
+    [partLink(part), part.limit !== "edge" && el("span.tag", part.limit)],
+    part.failed ? el("span.tag.failed", "failed") : bar(part.capacity / limits[0].capacity, "cut"),
+    part.failed ? el("span.hint", `0 of ${amount(part.repaired_capacity)}`) : amount(part.capacity),
+  ];
+  const served = sinks.reduce((sum, sink) => sum + sink.capacity, 0);
+  const rest = sinks.length > 0 && ` with the ${amount(served)} that ${count(sinks.length, "sink")} take before them`;
+  return [
+    el("p.hint", `These limits hold the flow to ${amount(total)}`, rest, ". More can pass only if they carry more."),
+    el("div.stack", { id: "cut" }, limited(["Minimum cut", "", "Capacity"], limits, MOST_CUT_ROWS, cells)),
+  ];
+}
+
+function failedElsewhere() {
+  const failed = ["edge", "node"].flatMap((kind) =>
+    [...state.parts[kind].values()].filter((row) => row.failed && !row.in_cut).map((row) => ({ ...row, kind })),
+  );
+  const cells = (part) => [partLink(part), amount(part.capacity)];
+  return failed.length ? limited(["Failed, off the cut", "Capacity"], failed, MOST_OTHER_ROWS, cells) : [];
+}
+
+function shortSinks() {
+  const lack = ({ demand, delivered }) => demand - delivered;
+  const short = [...state.parts.node.values()].filter(isShort).sort((one, other) => lack(other) - lack(one));
+  const cells = (sink) => [
+    partLink({ kind: "node", id: sink.id }),
+    bar(lack(sink) / lack(short[0]), "short"),
+    [amount(lack(sink)), el("span.hint", ` of ${amount(sink.demand)}`)],
+  ];
+  return short.length ? limited(["Sinks left short", "", "Unserved"], short, MOST_OTHER_ROWS, cells) : [];
+}
