@@ -24,7 +24,7 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Exact maximum flow and minimum cut for pipeline and road networks, kept current as parts fail and are repaired."""
+    """Exact maximum flow and minimum cut for pipeline and road networks, as parts fail and are repaired."""
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """Users' ids, by position and by name."""
 
+import sys
 from bisect import bisect_left
 from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
@@ -41,6 +42,10 @@ class Ids:
                 return positions[slot]
             slot += 1
         return None
+
+    @cached_property
+    def nbytes(self) -> int:
+        return sys.getsizeof(self._ids) + sum(map(sys.getsizeof, self._ids)) + 12 * len(self)
 
     @cached_property
     def _table(self) -> tuple[memoryview, memoryview]:

@@ -5,10 +5,13 @@ A part's *position* is its index in those arrays, and its *id* the user's name f
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any, Self
+from functools import cached_property
+from itertools import chain, compress, islice
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +26,9 @@ Amounts = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
+Columns = TypeVar("Columns", "Nodes", "Edges")
+
+_DTYPES: dict[object, type] = {Positions: np.int32, Amounts: np.int64, Flags: np.bool_, Floats: np.float64}
 _ROWS_AT_ONCE = 10_000
 
 
@@ -87,6 +93,13 @@ class Network:
 
         return read_document(document, limits=limits)
 
+    @staticmethod
+    def from_records(header: Header, nodes: Iterable[Node], edges: Iterable[Edge]) -> "Network":
+        """Put together a network that was checked before it was stored."""
+        node_columns = _columns_of(Nodes, list(nodes))
+        edge_columns = _columns_of(Edges, list(edges), node_columns.ids)
+        return Network(node_columns, edge_columns, header.name, header.unit, header.decimals, header.attributes)
+
     def to_dict(self) -> dict[str, Any]:
         """The network document, with amounts as Decimals."""
         from massbalance.document import write_document
@@ -107,6 +120,28 @@ class Network:
             name: getattr(self.edges, name).copy() for name in ("capacity", "reverse_capacity", "two_way", "failed")
         }
         return replace(self, nodes=replace(self.nodes, **nodes), edges=replace(self.edges, **edges))
+
+    def extended(self, nodes: Sequence[Node], edges: Sequence[Edge]) -> Self:
+        """A copy with more parts, which go last."""
+        node_columns = _joined(self.nodes, _columns_of(Nodes, nodes))
+        edge_columns = _joined(self.edges, _columns_of(Edges, edges, node_columns.ids))
+        return replace(self, nodes=node_columns, edges=edge_columns)
+
+    def with_edges(self, kept: Flags) -> Self:
+        """A copy with only some of the edges. Those behind a dropped one move up."""
+        moved_to, columns = np.cumsum(kept) - 1, dict(vars(self.edges))
+        for name, column in columns.items():
+            if isinstance(column, dict):
+                columns[name] = {moved_to.item(edge): value for edge, value in column.items() if kept[edge]}
+            else:
+                columns[name] = Ids(compress(column, kept.tolist())) if isinstance(column, Ids) else column[kept]
+        return replace(self, edges=Edges(**columns)).copy()
+
+    @cached_property
+    def nbytes(self) -> int:
+        """The memory that it holds. Shapes and attributes are estimated from a sample."""
+        columns = [*vars(self.nodes).values(), *vars(self.edges).values()]
+        return sum(_estimate_bytes(column) if isinstance(column, dict) else column.nbytes for column in columns)
 
     def node_records(self, positions: Positions | None = None, *results: NDArray[Any]) -> Iterator[Node]:
         """The nodes at `positions`, or all. `results` are whole columns for the result fields of `Node`."""
@@ -138,6 +173,41 @@ class Network:
                 map(edges.attributes.get, listed),
                 *_lists(chunk, *results),
             )
+
+
+def _columns_of(kind: type[Columns], records: Sequence[Node | Edge], node_ids: Ids | None = None) -> Columns:
+    columns: dict[str, Any] = {"ids": Ids(record.id for record in records)}
+    for name, annotation in list(kind.__annotations__.items())[1:]:
+        values = [getattr(record, name) for record in records]
+        if annotation == Positions and node_ids is not None:
+            values = [node_ids.find(value) for value in values]
+        if annotation in _DTYPES:
+            columns[name] = np.array(values, _DTYPES[annotation])  # None becomes NaN.
+        else:
+            columns[name] = {position: value for position, value in enumerate(values) if value is not None}
+    return kind(**columns)
+
+
+def _joined(first: Columns, second: Columns) -> Columns:
+    columns = dict(vars(first))
+    for name, more in vars(second).items():
+        if isinstance(more, dict):
+            columns[name] = columns[name] | {len(first) + position: value for position, value in more.items()}
+        elif isinstance(more, Ids):
+            columns[name] = Ids(chain(columns[name], more)) if more else columns[name]
+        else:
+            columns[name] = np.concatenate([columns[name], more])
+    return type(first)(**columns)
+
+
+def _estimate_bytes(column: dict[int, Any]) -> int:
+    sample = list(islice(column.items(), 0, None, len(column) // 100 + 1))
+    return sys.getsizeof(column) + _deep_bytes(sample) * len(column) // (len(sample) or 1)
+
+
+def _deep_bytes(value: object) -> int:
+    members = value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ()
+    return sys.getsizeof(value) + sum(map(_deep_bytes, members))
 
 
 def _chunks(positions: Positions | None, count: int) -> Iterable[Positions]:

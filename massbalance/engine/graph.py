@@ -1,0 +1,222 @@
+"""The residual graph that every kernel works on.
+
+**Arcs** come in pairs: `arcs[a].mate` runs the other way. The flow on an arc is its capacity less its residual, and
+the flow on its mate is the negative of that. The arcs that leave vertex v are `range(first, end)` of its record.
+
+**Roots** are the vertices 0 to `tiers`. There is one for each prime ratio, richest first, that feeds the sources of
+that ratio; the last drains the sinks. Only roots may stay out of balance: the last one's excess is the flow's value.
+
+**The invariant**: no residual path leads from a root to a later one. Such a path would raise the total, or let a
+richer source replace a poorer one. It holds even while other vertices have an excess or a deficit, so the flow is
+the best one as soon as they are all in balance.
+
+Flow moves only through `push`, and capacities change only through `set_capacity`. Both note in bags what the other
+modules have to look at again, which is why none of them needs to scan the graph.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from massbalance.engine import bags, heaps
+from massbalance.engine.bags import Bag
+from massbalance.engine.compiler import inline, kernel
+from massbalance.engine.heaps import Heap
+
+NONE = -1
+
+# The two sides. Most steps have a mirror image, with arcs reversed and excess for deficit, and are written once.
+# They are NumPy integers because Numba would compile a separate copy of a kernel for each plain constant.
+SOURCE: Any = np.int64(0)
+SINK: Any = np.int64(1)
+
+SPACING = 1 << 24
+"""The gap left between neighbouring ranks or places in the order, so that others can later be put in between."""
+FAR = 1 << 61
+"""Beyond every rank and every place in the order. They are renumbered long before they drift that far."""
+
+ARC = np.dtype(
+    [("residual", "i8"), ("capacity", "i8"), ("head", "u4"), ("mate", "u4"), ("lane", "i4")],
+    align=True,
+)
+VERTEX = np.dtype(
+    [
+        ("first", "u4"),
+        ("end", "u4"),
+        ("excess", "i8"),  # Inflow less outflow. A deficit is a negative excess.
+        ("order", "i8"),  # Flow runs from lower to higher; see `loops`.
+        ("seen", "i8"),  # The stamp of the last search that reached it,
+        ("via", "u4"),  # and the arc by which it did.
+        ("stop", "u4"),  # How far `end` may advance before the arcs have to move.
+        ("queued", "?"),  # Whether it is in `heap`.
+        ("was_inside", "?"),  # Whether it was on the source side of the last cut that was published.
+    ],
+    align=True,
+)
+TALLY = np.dtype(
+    [
+        ("vertex_count", "i8"),  # The arrays are longer than these counts, to leave room for splitting nodes.
+        ("arc_count", "i8"),
+        ("stamp", "i8"),
+        ("visits", "i8"),  # Scans of a vertex's arcs, by any kernel.
+        ("pushes", "i8"),  # Movements of flow over an arc that does not touch a root.
+        ("ranked", "i8"),  # The vertices that the forests know. 0 has them grown from nothing.
+    ],
+    align=True,
+)
+
+
+class Graph(NamedTuple):
+    tiers: int
+    arcs: NDArray[Any]
+    vertices: NDArray[Any]
+    tier: NDArray[np.int32]
+    """By side and vertex, as is `rank`; see `forests`."""
+    rank: NDArray[np.int64]
+    stale: Bag
+    """Arcs that have opened or closed since the forests were refreshed."""
+    tangled: Bag
+    """Arcs whose flow runs against the order."""
+    touched: Bag
+    """One or both arcs of each pair that has changed since the results were published."""
+    moved: Bag
+    """Vertices that may have crossed the cut since then."""
+    unbalanced: Bag
+    """At least every vertex, roots aside, that is out of balance."""
+    queue: NDArray[np.uint32]
+    """Scratch space, as are the heaps."""
+    heap: Heap
+    other_heap: Heap
+    tally: NDArray[Any]
+    """One record."""
+
+
+def new_graph(tiers: int, vertex_count: int, arc_count: int) -> Graph:
+    """A graph whose arcs are yet to be filled in."""
+    no_bags = (bags.new(0),) * 5
+    tier, rank = np.empty((2, 0), np.int32), np.empty((2, 0), np.int64)
+    tally = np.array([(vertex_count, arc_count, 0, 0, 0, 0)], TALLY)
+    scratch = np.empty(0, np.uint32), heaps.new(0), heaps.new(0)
+    g = enlarged(Graph(tiers, np.empty(0, ARC), np.empty(0, VERTEX), tier, rank, *no_bags, *scratch, tally), 0)
+    g.vertices["order"][:tiers], g.vertices["order"][tiers] = -FAR, FAR
+    return g
+
+
+def enlarged(g: Graph, more_arcs: int) -> Graph:
+    """A copy with room for that many more arcs, and with room to spare for both arcs and vertices."""
+    arcs = max(len(g.arcs), _with_spare(int(g.tally["arc_count"][0]) + more_arcs))
+    vertices = _with_spare(int(g.tally["vertex_count"][0]))
+    return Graph(
+        g.tiers,
+        _padded(g.arcs, arcs),
+        *(_padded(column, vertices) for column in (g.vertices, g.tier, g.rank)),
+        *(bags.enlarged(bag, arcs) for bag in (g.stale, g.tangled, g.touched)),
+        *(bags.enlarged(bag, vertices) for bag in (g.moved, g.unbalanced)),
+        np.empty(vertices, np.uint32),
+        heaps.new(vertices),
+        heaps.new(vertices),
+        g.tally.copy(),
+    )
+
+
+def _with_spare(count: int) -> int:
+    return count + count // 16 + 16
+
+
+def _padded(array: NDArray[Any], length: int) -> NDArray[Any]:
+    longer = np.zeros((*array.shape[:-1], length), array.dtype)
+    longer[..., : array.shape[-1]] = array
+    return longer
+
+
+@inline
+def is_root(g: Graph, v: int) -> bool:
+    return v <= g.tiers
+
+
+@inline
+def tail(g: Graph, a: int) -> int:
+    return g.arcs[g.arcs[a].mate].head
+
+
+@inline
+def flow(g: Graph, a: int) -> int:
+    return g.arcs[a].capacity - g.arcs[a].residual
+
+
+@inline
+def degree(g: Graph, v: int) -> int:
+    return np.int64(g.vertices[v].end) - g.vertices[v].first
+
+
+@inline
+def scan(g: Graph, v: int) -> range:
+    """The arcs that leave v. Searches get them here, so that every visit is counted."""
+    g.tally[0].visits += 1
+    return range(np.int64(g.vertices[v].first), np.int64(g.vertices[v].end))
+
+
+@inline
+def new_stamp(g: Graph) -> int:
+    g.tally[0].stamp += 1
+    return g.tally[0].stamp
+
+
+@inline
+def rootward(g: Graph, side: int, a: int) -> int:
+    """The arc that would carry flow if a's head lay between its tail and a root: inward from a source, outward to a sink."""
+    return np.int64(g.arcs[a].mate if side == SOURCE else a)
+
+
+@inline
+def need(g: Graph, side: int, v: int) -> int:
+    """What v has to settle with a root of that side: a deficit with the sources, an excess with the sinks."""
+    return -g.vertices[v].excess if side == SOURCE else g.vertices[v].excess
+
+
+@inline
+def _add_residual(g: Graph, a: int, amount: int) -> None:
+    before = g.arcs[a].residual
+    g.arcs[a].residual = before + amount
+    if (before > 0) != (before + amount > 0):
+        bags.add(g.stale, a)
+
+
+@kernel
+def set_capacity(g: Graph, a: int, capacity: int) -> None:
+    """Keeps the arc's flow, which has to fit."""
+    _add_residual(g, a, capacity - g.arcs[a].capacity)
+    g.arcs[a].capacity = capacity
+    bags.add(g.touched, a)
+
+
+@inline
+def push(g: Graph, a: int, amount: int) -> None:
+    """Move flow along an arc. The caller adds to `unbalanced` the vertices that it leaves so."""
+    back, u, v = g.arcs[a].mate, tail(g, a), g.arcs[a].head
+    _add_residual(g, a, -amount)
+    _add_residual(g, back, amount)
+    g.vertices[u].excess -= amount
+    g.vertices[v].excess += amount
+    bags.add(g.touched, a)
+    if flow(g, a) > 0 and g.vertices[u].order >= g.vertices[v].order:
+        bags.add(g.tangled, a)
+    elif flow(g, a) < 0 and g.vertices[v].order >= g.vertices[u].order:
+        bags.add(g.tangled, back)
+    g.tally[0].pushes += not is_root(g, min(u, v))
+
+
+@inline
+def enqueue(g: Graph, key: int, v: int) -> None:
+    """Put v in the heap, unless it is there already or is a root."""
+    if not (g.vertices[v].queued or is_root(g, v)):
+        g.vertices[v].queued = True
+        heaps.add(g.heap, key, v)
+
+
+@inline
+def dequeue(g: Graph) -> int:
+    v = heaps.pop(g.heap)
+    g.vertices[v].queued = False
+    return v

@@ -1,0 +1,129 @@
+"""The engine as Python sees it."""
+
+from decimal import Decimal
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+
+from massbalance.amounts import ABSENT, EXACT
+from massbalance.engine import bags, steps, wiring
+from massbalance.engine.graph import SOURCE, enlarged
+from massbalance.engine.lanes import new_lanes
+from massbalance.engine.publish import publish
+from massbalance.errors import WrongFlow
+from massbalance.network import Amounts, Flags, Network, Positions
+from massbalance.results import Results
+
+
+class Report(NamedTuple):
+    """What one operation changed."""
+
+    edges: Positions
+    """Those that were edited, or whose results differ; likewise `nodes`."""
+    flows_before: Amounts
+    flows: Amounts
+    nodes: Positions
+    visits: int
+    is_bounded: bool
+    """If not, the flow is not a maximum, and the operation has to be undone."""
+
+
+class Solver:
+    """The best flow of one network, whose limits the caller changes in place and then names by their parts."""
+
+    def __init__(self, network: Network, split: Flags | None = None) -> None:
+        """Has no flow until `start` or `resume`. Nodes marked in `split` will be able to fail with no rewiring."""
+        nodes = network.nodes
+        self.network = network
+        self._sources = np.flatnonzero(nodes.supply != ABSENT)
+        root = np.zeros(len(nodes), np.int32)
+        self.ratios = [Decimal(0)]
+        """By root. A source without a ratio has none of the prime commodity."""
+        if nodes.prime_ratio:
+            ratios = [nodes.prime_ratio.get(source, Decimal(0)) for source in self._sources.tolist()]
+            self.ratios = sorted(set(ratios), reverse=True)
+            roots = {ratio: root for root, ratio in enumerate(self.ratios)}
+            root[self._sources] = [roots[ratio] for ratio in ratios]
+        self.lanes = new_lanes(network, root, len(self.ratios), nodes.failed if split is None else split)
+        self.graph = wiring.build_graph(self.lanes)
+        self.results = Results.zeros(network)
+        self._due = bags.new(len(network.edges) + len(nodes))
+        self._look_into_graph()
+
+    @classmethod
+    def resume(cls, network: Network, edge_flow: Amounts, split: Flags | None = None) -> Self:
+        """Take over a flow as it is. Raises WrongFlow unless it is the best one, and free of loops."""
+        solver = cls(network, split)
+        solver.results.edge_flow[:] = edge_flow
+        solver.adopt(solver._all_parts())
+        g = solver.graph
+        if (g.arcs["residual"] < 0).any() or solver._excess[g.tiers + 1 :].any():
+            raise WrongFlow("the flow breaks a limit, or is out of balance at a node")
+        if not np.array_equal(solver.results.edge_flow, edge_flow):
+            raise WrongFlow("the flow runs in a loop, or along an edge that cannot be used")
+        if not np.array_equal(g.tier[SOURCE, : g.tiers + 1], np.arange(g.tiers + 1)):
+            raise WrongFlow("the flow is not a maximum")
+        return solver
+
+    def start(self, start: Literal["empty", "saturated"]) -> Report:
+        if start == "saturated":
+            steps.saturate(self.graph, self.lanes)
+            parts = self._all_parts()
+        else:
+            parts = len(self.network.edges) + self._sources
+        is_bounded = steps.rebalance(self.graph, self.lanes, parts, start == "saturated")
+        return self._publish(parts[:0], 0, is_bounded)
+
+    def rebalance(self, parts: Amounts) -> Report:
+        visits = self.visits
+        self._rewire(parts)
+        return self._publish(parts, visits, steps.rebalance(self.graph, self.lanes, parts, True))
+
+    def adopt(self, parts: Amounts) -> Report:
+        """Take the parts' limits as they are now, and the flows that the caller has put in `results.edge_flow`."""
+        visits = self.visits
+        self._rewire(parts)
+        steps.adopt(self.graph, self.lanes, parts, self.results.edge_flow)
+        return self._publish(parts, visits, True)
+
+    @property
+    def value(self) -> int:
+        return self._excess.item(self.graph.tiers)
+
+    @property
+    def prime_value(self) -> Decimal:
+        """In units, of which it may hold a fraction."""
+        total = Decimal(0)
+        for ratio, excess in zip(self.ratios, self._excess[: self.graph.tiers].tolist(), strict=True):
+            total = EXACT.fma(ratio, -excess, total)
+        return total
+
+    @property
+    def visits(self) -> int:
+        return self._visits.item(0)
+
+    @property
+    def pushes(self) -> int:
+        """How often flow has been moved over an edge or through a split node."""
+        return self.graph.tally["pushes"].item(0)
+
+    @property
+    def nbytes(self) -> int:
+        own = (*self.graph[1:], self.lanes.root, self.lanes.exit, self.lanes.arc, *self.results, self._due)
+        return sum(array.nbytes for array in own)
+
+    def _all_parts(self) -> Amounts:
+        return np.arange(len(self.network.edges) + len(self.network.nodes))
+
+    def _look_into_graph(self) -> None:
+        """Keep views of fields, which are slow to make."""
+        self._excess, self._visits = self.graph.vertices["excess"], self.graph.tally["visits"]
+
+    def _rewire(self, parts: Amounts) -> None:
+        while more_arcs := wiring.rewire(self.graph, self.lanes, parts):
+            self.graph = enlarged(self.graph, more_arcs)
+            self._look_into_graph()
+
+    def _publish(self, parts: Amounts, visits_before: int, is_bounded: bool) -> Report:
+        differences = publish(self.graph, self.lanes, self.results, self._due, parts)
+        return Report(*differences, self.visits - visits_before, is_bounded)

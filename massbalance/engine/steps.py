@@ -1,0 +1,118 @@
+"""The engine's operations, in terms of parts. After each, `publish` brings the results up to date."""
+
+import numpy as np
+
+from massbalance.amounts import UNLIMITED
+from massbalance.engine import bags
+from massbalance.engine.balance import balance
+from massbalance.engine.compiler import entry, inline, kernel
+from massbalance.engine.forests import refresh
+from massbalance.engine.graph import NONE, Graph, flow, is_root, push, set_capacity, tail
+from massbalance.engine.lanes import DEMAND, SUPPLY, THROUGH, Lanes, entry_of, lanes_of, limit, node_lane
+from massbalance.engine.loops import untangle
+from massbalance.engine.resize import resize, usual_patience
+from massbalance.network import Amounts
+
+
+@entry
+def rebalance(g: Graph, lanes: Lanes, parts: Amounts, is_local: bool) -> bool:
+    """Follow the parts' new limits with the best flow. Returns False if there is none, because it has no bound.
+
+    `is_local` is False when the change is known to reach everywhere, as in a first solve.
+    """
+    arcs, capacities = np.empty(3 * len(parts), np.int64), np.empty(3 * len(parts), np.int64)
+    count = 0
+    for part in parts:
+        for lane in lanes_of(lanes, part):
+            if lanes.arc[lane] != NONE and g.arcs[lanes.arc[lane]].capacity != limit(lanes, lane):
+                arcs[count], capacities[count] = lanes.arc[lane], limit(lanes, lane)
+                count += 1
+    is_bounded = resize(g, arcs[:count], capacities[:count], usual_patience(g) if is_local else 0)
+    untangle(g)
+    refresh(g)
+    return is_bounded
+
+
+@entry
+def adopt(g: Graph, lanes: Lanes, parts: Amounts, edge_flow: Amounts) -> None:
+    """Take over the parts' limits and the edges' flows, which the caller knows to be the best flow and free of loops.
+
+    That is how a stored flow is loaded, and how a change is undone. The nodes' flows follow from the edges'.
+    """
+    for part in parts:
+        for lane in lanes_of(lanes, part):
+            if lanes.arc[lane] != NONE:
+                _adopt_lane(g, lanes, lane, edge_flow)
+    for part in parts:
+        if part < len(lanes.tail):
+            _adopt_node(g, lanes, lanes.tail[part])
+            _adopt_node(g, lanes, lanes.head[part])
+    untangle(g)
+    refresh(g)
+
+
+@inline
+def _adopt_lane(g: Graph, lanes: Lanes, lane: int, edge_flow: Amounts) -> None:
+    a = lanes.arc[lane]
+    if g.arcs[a].capacity != limit(lanes, lane):
+        set_capacity(g, a, limit(lanes, lane))
+    if lane < 2 * len(lanes.tail):
+        net = _given(lane, edge_flow) - _given(g.arcs[g.arcs[a].mate].lane, edge_flow)
+        if net != flow(g, a):
+            push(g, a, net - flow(g, a))
+
+
+@inline
+def _given(lane: int, edge_flow: Amounts) -> int:
+    if not 0 <= lane < 2 * len(edge_flow):
+        return 0
+    return max(-edge_flow[lane // 2] if lane % 2 else edge_flow[lane // 2], 0)
+
+
+@kernel
+def _adopt_node(g: Graph, lanes: Lanes, node: int) -> None:
+    """Put on a node's own lanes the flow that balances it."""
+    entrance, exit = g.vertices[entry_of(lanes, node)], g.vertices[lanes.exit[node]]
+    if entrance.excess == 0 and exit.excess == 0:
+        return
+    through, supply, demand = lanes.arc[node_lane(lanes, node, THROUGH) :][:3]
+    if through != NONE:
+        push(g, through, entrance.excess if supply == NONE else -exit.excess)
+    if supply != NONE:
+        push(g, supply, -entrance.excess)
+    elif demand != NONE:
+        push(g, demand, exit.excess)
+
+
+@entry
+def saturate(g: Graph, lanes: Lanes) -> None:
+    """The paper's start: fill every arc, then balance the excesses against the deficits along shortest paths.
+
+    Sources and sinks start with just the supply and demand that their full arcs call for. `rebalance` then settles
+    what is left, and opens the arcs that were held below their limits here.
+    """
+    share = UNLIMITED // len(lanes.arc)  # Keeps every sum within 64 bits.
+    for lane in range(len(lanes.arc)):
+        a = lanes.arc[lane]
+        if a != NONE and not is_root(g, min(tail(g, a), g.arcs[a].head)):
+            _fill(g, a, min(limit(lanes, lane), share))
+    for node in range(len(lanes.exit)):
+        supply, demand = node_lane(lanes, node, SUPPLY), node_lane(lanes, node, DEMAND)
+        if lanes.arc[supply] != NONE:
+            _fill(g, lanes.arc[supply], min(limit(lanes, supply), -g.vertices[entry_of(lanes, node)].excess))
+        if lanes.arc[demand] != NONE:
+            _fill(g, lanes.arc[demand], min(limit(lanes, demand), g.vertices[lanes.exit[node]].excess))
+    refresh(g)
+    tally = g.tally[0]
+    tally.pushes = 0  # Filling is the starting state, not a step of the method.
+    budget = tally.visits + 10 * usual_patience(g)
+    for v in range(g.tiers + 1, tally.vertex_count):
+        bags.add(g.unbalanced, v)
+        if g.vertices[v].excess > 0:
+            balance(g, v, budget - tally.visits)
+
+
+@kernel
+def _fill(g: Graph, a: int, amount: int) -> None:
+    set_capacity(g, a, max(amount, 0))
+    push(g, a, max(amount, 0))

@@ -1,0 +1,183 @@
+"""Lays lanes on arcs: all of them when a graph is built, and a few more when a node is split or an edge gets a way back."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from massbalance.amounts import UNLIMITED
+from massbalance.engine import bags
+from massbalance.engine.compiler import entry, inline, kernel
+from massbalance.engine.graph import NONE, Graph, degree, flow, is_root, new_graph, new_stamp, push, scan, set_capacity
+from massbalance.engine.lanes import BACKWARD, THROUGH, Lanes, ends, entry_of, limit, node_lane
+from massbalance.network import Amounts
+
+Pairs = NDArray[np.int32]
+"""One row for each pair of arcs: the first arc's tail, head and lane, and the lane of its mate."""
+
+
+def build_graph(lanes: Lanes) -> Graph:
+    """A graph with no flow, whose sources are still closed."""
+    vertex_count = int(lanes.exit.max()) + 1
+    pairs = _pair_lanes(lanes, vertex_count)
+    g = new_graph(lanes.tiers, vertex_count, 2 * len(pairs))
+    _lay_pairs(g, lanes, pairs)
+    return g
+
+
+@entry
+def _pair_lanes(lanes: Lanes, vertex_count: int) -> Pairs:
+    """Match each lane with an opposite one, where there is one, in linear time."""
+    pairs = np.empty((len(lanes.arc), 4), np.int32)
+    earlier = np.empty(len(lanes.arc), np.int32)  # Links the rows that have the same lower end,
+    latest = np.full(vertex_count, NONE, np.int32)  # starting here.
+    count = 0
+    for lane in range(len(lanes.arc)):
+        u, v = ends(lanes, lane)
+        if u != NONE:
+            pairs[count, 0], pairs[count, 1], pairs[count, 2], pairs[count, 3] = u, v, lane, NONE
+            earlier[count], latest[min(u, v)] = latest[min(u, v)], count
+            count += 1
+    waiting = np.full(vertex_count, NONE, np.int32)  # By higher end: the last row that found no match.
+    for low in range(vertex_count):
+        row = latest[low]
+        while row != NONE:
+            u, v = pairs[row, 0], pairs[row, 1]
+            other = waiting[max(u, v)]
+            if other != NONE and pairs[other, 0] == v and pairs[other, 1] == u:
+                pairs[row, 3], pairs[other, 2], waiting[max(u, v)] = pairs[other, 2], NONE, NONE
+            else:
+                waiting[max(u, v)] = row
+            row = earlier[row]
+    kept = 0
+    for row in range(count):
+        if pairs[row, 2] != NONE:
+            for column in range(4):
+                pairs[kept, column] = pairs[row, column]
+            kept += 1
+    return pairs[:kept]
+
+
+@entry
+def _lay_pairs(g: Graph, lanes: Lanes, pairs: Pairs) -> None:
+    for row in range(len(pairs)):
+        g.vertices[pairs[row, 0]].stop += 1
+        g.vertices[pairs[row, 1]].stop += 1
+    taken = 0
+    for v in range(g.tally[0].vertex_count):
+        vertex = g.vertices[v]
+        vertex.first = vertex.end = taken
+        vertex.stop = taken = taken + vertex.stop
+    for row in range(len(pairs)):
+        u = pairs[row, 0]
+        a = _append_pair(g, u, pairs[row, 1])
+        for arc, lane in ((a, pairs[row, 2]), (np.int64(g.arcs[a].mate), pairs[row, 3])):
+            if lane != NONE:
+                g.arcs[arc].lane, lanes.arc[lane] = lane, arc
+                g.arcs[arc].capacity = g.arcs[arc].residual = 0 if is_root(g, u) else limit(lanes, lane)
+
+
+@inline
+def _append_pair(g: Graph, u: int, v: int) -> int:
+    """Add a closed arc from u to v, and its mate. Both vertices have room for one."""
+    a, back = g.vertices[u].end, g.vertices[v].end
+    g.arcs[a].head, g.arcs[a].mate, g.arcs[a].lane = v, back, NONE
+    g.arcs[back].head, g.arcs[back].mate, g.arcs[back].lane = u, a, NONE
+    g.vertices[u].end += 1
+    g.vertices[v].end += 1
+    return np.int64(a)
+
+
+@entry
+def rewire(g: Graph, lanes: Lanes, parts: Amounts) -> int:
+    """Give parts the arcs that their limits now call for, keeping the flow as it is.
+
+    Returns 0, or if the graph is too small for that, how many more arcs it should have room for before another try.
+    """
+    for part in parts:
+        wanted = _rewire_part(g, lanes, part)
+        if wanted:
+            return wanted
+    return 0
+
+
+@inline
+def _rewire_part(g: Graph, lanes: Lanes, part: int) -> int:
+    node, way_back = part - len(lanes.tail), 2 * part + BACKWARD
+    if node < 0:
+        u, v = ends(lanes, way_back)
+        if u == NONE or lanes.arc[way_back] != NONE:
+            return 0
+        wanted = 2 * (degree(g, u) + degree(g, v) + 2)
+    else:
+        v = entry_of(lanes, node)
+        if lanes.exit[node] != v or limit(lanes, node_lane(lanes, node, THROUGH)) == UNLIMITED:
+            return 0
+        wanted = _room_to_split(g, v)
+    if g.tally[0].arc_count + wanted > len(g.arcs) or g.tally[0].vertex_count == len(g.vertices):
+        return wanted
+    if node < 0:
+        _attach(g, lanes, way_back, np.int64(0), np.int64(0))
+    else:
+        _split(g, lanes, node)
+    return 0
+
+
+@inline
+def _room_to_split(g: Graph, v: int) -> int:
+    """A bound on the arcs taken up by the new exit as its room doubles, and by moving v and each neighbour once."""
+    wanted, stamp = 6 * (degree(g, v) + 2), new_stamp(g)
+    for a in scan(g, v):
+        w = g.arcs[a].head
+        if g.vertices[w].seen != stamp:
+            g.vertices[w].seen = stamp
+            wanted += 4 * (degree(g, w) + 1)
+    return wanted
+
+
+@kernel
+def _split(g: Graph, lanes: Lanes, node: int) -> None:
+    """Move the lanes that leave a node to a new exit vertex, which starts in the same place in the forests and order."""
+    v, exit = entry_of(lanes, node), g.tally[0].vertex_count
+    g.tally[0].vertex_count += 1
+    lanes.exit[node] = exit
+    g.vertices[exit].order, g.vertices[exit].was_inside = g.vertices[v].order, g.vertices[v].was_inside
+    for side in range(2):
+        g.tier[side, exit], g.rank[side, exit] = g.tier[side, v], g.rank[side, v]
+    for a in scan(g, v):
+        lane, capacity, carried = g.arcs[a].lane, g.arcs[a].capacity, max(flow(g, a), 0)
+        if lane != NONE:
+            push(g, a, -carried)
+            set_capacity(g, a, 0)
+            g.arcs[a].lane = NONE
+            _attach(g, lanes, lane, capacity, carried)
+    _attach(g, lanes, node_lane(lanes, node, THROUGH), np.int64(UNLIMITED), g.vertices[v].excess)
+
+
+@kernel
+def _attach(g: Graph, lanes: Lanes, lane: int, capacity: int, carried: int) -> None:
+    u, v = ends(lanes, lane)
+    _make_room(g, lanes, u)
+    _make_room(g, lanes, v)
+    a = _append_pair(g, u, v)
+    g.arcs[a].lane, lanes.arc[lane] = lane, a
+    set_capacity(g, a, capacity)
+    push(g, a, carried)
+
+
+@kernel
+def _make_room(g: Graph, lanes: Lanes, v: int) -> None:
+    """If v has no room for another arc, move its arcs to the end of the array."""
+    vertex, to = g.vertices[v], g.tally[0].arc_count
+    if vertex.end < vertex.stop:
+        return
+    first, end = np.int64(vertex.first), np.int64(vertex.end)
+    vertex.first, vertex.end, vertex.stop = to, to + end - first, to + 2 * (end - first + 1)
+    g.tally[0].arc_count = vertex.stop
+    for a in range(first, end):
+        old, moved = g.arcs[a], to + a - first
+        g.arcs[moved] = old
+        g.arcs[old.mate].mate = moved
+        if old.lane != NONE:
+            lanes.arc[old.lane] = moved
+        old.residual, old.capacity, old.mate, old.lane = 0, 0, a, NONE
+        for bag in (g.stale, g.tangled, g.touched):
+            bags.add(bag, moved)

@@ -1,0 +1,85 @@
+"""Seeded networks and events that use every feature of the model."""
+
+from decimal import Decimal
+
+
+def amount(dice, scale=1, unlimited=0.0):
+    """Small numbers, so that ties and exactly full parts are common."""
+    return None if dice.random() < unlimited else dice.randint(0, 12) * scale + dice.choice([0, 0, 1])
+
+
+def random_edge(dice, id, names, scale):
+    edge = {"id": id, "from": dice.choice(names), "to": dice.choice(names), "capacity": amount(dice, scale, 0.08)}
+    way_back = dice.choice([{}, {}, {"two_way": True}, {"reverse_capacity": amount(dice, scale)}])
+    return edge | way_back | {"failed": dice.random() < 0.05}
+
+
+def random_node(dice, id, scale):
+    capacity = amount(dice, 2 * scale, 0.8)
+    return {"id": id, "capacity": capacity, "through": dice.random() > 0.1, "failed": dice.random() < 0.03}
+
+
+def random_network(dice, size, scale=1, prime=False):
+    names = [f"n{index}" for index in range(size)]
+    terminals = dice.sample(names, dice.randint(2, min(size, 8)))
+    split = dice.randint(1, len(terminals) - 1)
+    sources = [{"node": name, "supply": amount(dice, 2 * scale, 0.5)} for name in terminals[:split]]
+    if prime:
+        sources = [source | {"prime_ratio": Decimal(dice.randint(0, 4)) / 4} for source in sources]
+    return {
+        "decimals": 0,
+        "nodes": [random_node(dice, name, scale) for name in names],
+        "edges": [random_edge(dice, f"e{index}", names, scale) for index in range(dice.randint(size, 4 * size))],
+        "sources": sources,
+        "sinks": [{"node": name, "demand": amount(dice, 2 * scale, 0.5)} for name in terminals[split:]],
+    }
+
+
+def random_event(dice, reference, scale=1, layout=0.08):
+    names = list(reference.nodes)
+    if dice.random() < layout or not reference.edges:
+        kind = dice.choice(["add_edge", "add_node", "remove_edge" if reference.edges else "add_edge"])
+        free = [id for id in map("e{}".format, range(len(reference.edges) + 1)) if id not in reference.edges]
+        if kind == "add_edge":
+            return {"type": kind} | random_edge(dice, dice.choice(free), [*names, f"n{len(names)}x"], scale)
+        if kind == "add_node":
+            return {"type": kind} | random_node(dice, f"n{len(names)}y", scale)
+        return {"type": kind, "edge": dice.choice(list(reference.edges))}
+    if dice.random() < 0.15:
+        limit, terminals = dice.choice([("supply", reference.sources), ("demand", reference.sinks)])
+        return {"type": f"set_{limit}", "node": dice.choice(list(terminals)), limit: amount(dice, 2 * scale, 0.3)}
+    kind, parts = ("edge", reference.edges) if dice.random() < 0.75 else ("node", reference.nodes)
+    down = [id for id, part in parts.items() if part.get("failed")]
+    if down and dice.random() < 0.4:
+        return {"type": "repair", kind: dice.choice(down)}
+    if dice.random() < 0.5:
+        return {"type": "fail", kind: dice.choice(list(parts))}
+    event = {"type": "set_capacity", kind: dice.choice(list(parts)), "capacity": amount(dice, scale, 0.15)}
+    if kind == "edge" and dice.random() < 0.3:
+        event["reverse_capacity"] = amount(dice, scale, 0.2)
+    return event
+
+
+def random_events(dice, reference, **options):
+    """One request: mostly a single event, at times several, of which the later may name what the earlier add."""
+    events = []
+    for _ in range(dice.choice([1, 1, 1, 2, 5])):
+        events.append(random_event(dice, reference.after(events) if events else reference, **options))
+    return events
+
+
+def grid(dice, rows, columns, capacities=(1, 30)):
+    """Opposite one-way edges between neighbours, from the left side to the right."""
+    edges = []
+    for row in range(rows):
+        for column in range(columns):
+            for other in ((row + 1, column), (row, column + 1)):
+                if other[0] < rows and other[1] < columns:
+                    ends = f"{row}.{column}", "{}.{}".format(*other)
+                    for tail, head in (ends, ends[::-1]):
+                        edges.append({"from": tail, "to": head, "capacity": dice.randint(*capacities)})
+    return {
+        "edges": edges,
+        "sources": [{"node": f"{row}.0"} for row in range(rows)],
+        "sinks": [{"node": f"{row}.{columns - 1}"} for row in range(rows)],
+    }
