@@ -1,0 +1,78 @@
+"""The first solve, and streams of failures and repairs, beside a fresh solve by OR-Tools."""
+
+import random
+import statistics
+from collections.abc import Callable, Sequence
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import massbalance
+from benchmarks import peers
+from benchmarks.timing import duration, figure, print_table, side_by_side
+from massbalance import Flow, Network
+
+MOST_DOWN = 10
+
+POOLS: dict[str, Callable[[Flow], NDArray[np.bool_]]] = {
+    "any edge": lambda flow: ~flow.network.edges.failed,
+    "carrying flow": lambda flow: flow.results.edge_flow != 0,
+    "on the cut": lambda flow: (flow.results.edge_cut != 0) & ~flow.network.edges.failed,
+}
+
+
+class Stream(NamedTuple):
+    seconds: list[float]
+    visits: list[int]
+
+
+def run(networks: Sequence[Network], events: int, with_others: bool = True) -> None:
+    first_solves, streams = [], []
+    for network in networks:
+        arcs = peers.arcs_of(network)
+        ours, theirs = side_by_side(lambda: massbalance.solve(network), lambda: peers.ortools(arcs))  # noqa: B023
+        others = [_time_peer(peer, arcs) if with_others else "" for peer in peers.OTHERS.values()]
+        size = f"{len(network.edges):,}"
+        first_solves.append([network.name, size, duration(ours), duration(theirs), figure(theirs / ours), *others])
+        for pool in POOLS:
+            seconds, visits = stream(network, pool, events)
+            times = statistics.mean(seconds), statistics.median(seconds), max(seconds)
+            ratios = figure(theirs / times[0]), figure(times[2] / ours)
+            streams.append([network.name, pool, *map(duration, times), *ratios, figure(statistics.mean(visits))])
+    print_table("First solve", ["network", "edges", "ours", "OR-Tools", "OR-Tools / ours", *peers.OTHERS], first_solves)
+    headings = ["network", "failing", "mean", "median", "worst", "OR-Tools / mean", "worst / our solve", "mean visits"]
+    print_table(f"Streams of {events:,} events", headings, streams)
+
+
+def stream(network: Network, pool: str, events: int, seed: int = 1) -> Stream:
+    """Fail edges drawn from the pool as it is at that moment, and repair them, then prove the final state."""
+    flow, dice, down = massbalance.solve(network), random.Random(seed), list[str]()
+    flow.repair(edge=network.edges.ids[int(np.argmin(network.edges.failed))])  # Builds the index of ids.
+    result = Stream([], [])
+    for _ in range(events):
+        candidates = np.flatnonzero(POOLS[pool](flow))
+        if down and (len(down) == MOST_DOWN or dice.random() < 0.5 or not len(candidates)):
+            call, edge = flow.repair, down.pop(dice.randrange(len(down)))
+        else:
+            call, edge = flow.fail, network.edges.ids[dice.choice(candidates) if len(candidates) else 0]
+            down.append(edge)
+        began = perf_counter()
+        change = call(edge=edge)
+        result.seconds.append(perf_counter() - began)
+        result.visits.append(change.nodes_visited)
+    massbalance.check(flow)
+    if massbalance.amounts.from_units(peers.ortools(peers.arcs_of(flow.network)), network.decimals) != flow.max_flow:
+        raise massbalance.WrongFlow(f"OR-Tools finds another value for {network.name}")
+    return result
+
+
+def _time_peer(peer: Callable[[peers.Arcs], int], arcs: peers.Arcs) -> str:
+    began = perf_counter()
+    try:
+        value = peer(arcs)
+    except peers.CannotRun as reason:
+        return f"({reason})"
+    seconds = perf_counter() - began
+    return duration(seconds) if value == peers.ortools(arcs) else "(another value)"

@@ -1,0 +1,97 @@
+"""Other solvers. Each is timed from ready arrays to the flow's value, so building its graph is included."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import igraph
+import networkx
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+from ortools.graph.python import max_flow
+
+from massbalance import Network
+from massbalance.amounts import ABSENT, UNLIMITED
+
+
+class Arcs(NamedTuple):
+    """A network as one source, one sink and directed arcs, as small as it can be made without solving it."""
+
+    tail: NDArray[np.int32]
+    head: NDArray[np.int32]
+    capacity: NDArray[np.int64]
+    source: int
+    sink: int
+    step: int
+    """The units in one unit of `capacity`: the amounts' greatest common divisor."""
+
+
+class CannotRun(Exception):
+    """The peer cannot solve this network exactly, or would take too long."""
+
+
+def arcs_of(network: Network) -> Arcs:
+    """Only nodes with a capacity are split. Closed arcs are left out."""
+    edges, nodes = network.edges, network.nodes
+    limited = np.flatnonzero(nodes.capacity != UNLIMITED)
+    exit = np.arange(len(nodes))
+    exit[limited] = len(nodes) + np.arange(len(limited))
+    source, sink = len(nodes) + len(limited), len(nodes) + len(limited) + 1
+    sources, sinks = np.flatnonzero(nodes.supply != ABSENT), np.flatnonzero(nodes.demand != ABSENT)
+
+    start, finish = np.concatenate([edges.tail, edges.head]), np.concatenate([edges.head, edges.tail])
+    may_leave = (nodes.through | (nodes.supply != ABSENT)) & ~nodes.failed
+    may_enter = (nodes.through | (nodes.demand != ABSENT)) & ~nodes.failed
+    usable = may_leave[start] & may_enter[finish] & ~np.tile(edges.failed, 2) & (start != finish)
+    of_edges = np.concatenate([edges.capacity, np.where(edges.two_way, edges.capacity, edges.reverse_capacity)])
+
+    tail = np.concatenate([exit[start], limited, np.full(len(sources), source), exit[sinks]])
+    head = np.concatenate([finish, exit[limited], sources, np.full(len(sinks), sink)])
+    capacity = np.concatenate([of_edges * usable, nodes.capacity[limited], nodes.supply[sources], nodes.demand[sinks]])
+    kept = capacity > 0
+    tail, head, capacity = tail[kept].astype(np.int32), head[kept].astype(np.int32), capacity[kept]
+    finite = capacity != UNLIMITED
+    step = int(np.gcd.reduce(capacity[finite])) or 1
+    capacity = np.where(finite, capacity // step, (capacity[finite] // step).sum() + 1)
+    return Arcs(tail, head, capacity, source, sink, step)
+
+
+def ortools(arcs: Arcs) -> int:
+    """Like each of the peers, returns the value in the network's units."""
+    solver = max_flow.SimpleMaxFlow()
+    solver.add_arcs_with_capacity(arcs.tail, arcs.head, arcs.capacity)
+    if solver.solve(arcs.source, arcs.sink) != solver.OPTIMAL:
+        raise CannotRun("overflow")
+    return int(solver.optimal_flow()) * arcs.step
+
+
+def with_igraph(arcs: Arcs) -> int:
+    if arcs.capacity.max() > 2**53:
+        raise CannotRun("floats")
+    graph = igraph.Graph(arcs.sink + 1, np.stack([arcs.tail, arcs.head], axis=1), directed=True)
+    return round(graph.maxflow_value(arcs.source, arcs.sink, arcs.capacity.tolist())) * arcs.step
+
+
+def with_scipy(arcs: Arcs) -> int:
+    matrix = _summed(arcs)
+    if matrix.max() >= 2**31:
+        raise CannotRun("32 bits")
+    return int(scipy.sparse.csgraph.maximum_flow(matrix.astype(np.int32), arcs.source, arcs.sink).flow_value) * arcs.step
+
+
+def with_networkx(arcs: Arcs) -> int:
+    if len(arcs.tail) > 100_000:
+        raise CannotRun("too large")
+    matrix, graph = _summed(arcs).tocoo(), networkx.DiGraph()
+    graph.add_weighted_edges_from(
+        zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data.tolist(), strict=True), "capacity"
+    )
+    return int(networkx.maximum_flow_value(graph, arcs.source, arcs.sink)) * arcs.step
+
+
+def _summed(arcs: Arcs) -> scipy.sparse.csr_array:
+    """With parallel arcs added up."""
+    return scipy.sparse.csr_array((arcs.capacity, (arcs.tail, arcs.head)), shape=(arcs.sink + 1,) * 2)
+
+
+OTHERS: dict[str, Callable[[Arcs], int]] = {"igraph": with_igraph, "SciPy": with_scipy, "NetworkX": with_networkx}
