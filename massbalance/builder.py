@@ -1,6 +1,6 @@
 """Builds a network from its parts and gathers every fault on the way. All readers end here."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, count, islice
@@ -19,7 +19,9 @@ from massbalance.network import Edges, Network, Nodes
 
 T = TypeVar("T")
 
-_BATCH_SIZE = 2_000
+_BATCH_SIZE = 250
+"""Small enough that a batch's objects die young. Survivors set off full garbage collections, each of which walks all
+the ids so far, and reading would take quadratic time."""
 _AMOUNT_FIELDS = ("capacity", "reverse_capacity", "supply", "demand")
 _ROLES = {"supply": "source", "demand": "sink"}
 
@@ -62,6 +64,8 @@ class NetworkBuilder(Findings):
         super().__init__()
         self.limits = limits
         self.header: dict[str, Any] = {}
+        self.terminals_hint = ""
+        """Added to the fault of a source or sink that is missing or unknown."""
         self._shapes = shapes_for(DEFAULT_DECIMALS, limits)
         self._node_positions: dict[str, int] = defaultdict(count().__next__)  # Looking a node up adds it.
         self._declared: set[int] = set()
@@ -90,14 +94,21 @@ class NetworkBuilder(Findings):
     def has_node(self, node_id: object) -> bool:
         return node_id in self._node_positions
 
+    def check_room(self, *, nodes: int = 0, edges: int = 0) -> None:
+        """Raise LimitExceeded unless a network may have this many parts."""
+        if edges > self.limits.max_edges:
+            raise LimitExceeded(f"the network has more than the limit of {self.limits.max_edges} edges")
+        if nodes > self.limits.max_nodes:
+            raise LimitExceeded(f"the network has more than the limit of {self.limits.max_nodes} nodes")
+
     def add_edges(self, edges: Iterable[tuple[Any, Place]]) -> None:
         """Take edges, each with the place where it was written."""
         shape = self._shapes.edge
         for batch in batches(edges):
             rows, places = zip(*batch, strict=True)
-            if all(isinstance(row, dict | Mapping) for row in rows):
-                names = set(chain.from_iterable(rows))
-                if names <= shape.checks.keys() and all(name in row for name in shape.required for row in rows):
+            if all(issubclass(kind, Mapping) for kind in set(map(type, rows))):
+                names = Counter(chain.from_iterable(rows))
+                if names.keys() <= shape.checks.keys() and all(names[name] == len(rows) for name in shape.required):
                     self.add_edge_columns({name: [row.get(name) for row in rows] for name in names}, places)
                     continue
             self._find_edge_faults(rows, places)
@@ -124,7 +135,7 @@ class NetworkBuilder(Findings):
         node_id = values.pop("id", None)
         if node_id is not None:
             node = self._node_positions[node_id]
-            self._check_size()
+            self.check_room(nodes=node + 1)
             if not again:
                 if node in self._declared:
                     faults.append(Fault("is used by an earlier node", "id"))
@@ -162,9 +173,9 @@ class NetworkBuilder(Findings):
             kept = {values.get("node") for values, _ in self._terminals[limit]}
             self._terminals[limit] += [({"node": node_id}, None) for node_id in chosen[limit] if node_id not in kept]
 
-    def build(self, *, terminals_hint: str = "") -> Network:
+    def build(self) -> Network:
         """Raises InvalidNetwork with every fault found."""
-        self._place_terminals(terminals_hint)
+        self._place_terminals()
         edge_ids = self._name_edges()
         self.raise_faults()
         return Network(self._nodes(), self._edges(edge_ids), warnings=self.warnings, **self.header)
@@ -187,12 +198,6 @@ class NetworkBuilder(Findings):
         for fault in faults:
             self.refuse(replace(fault, **part), at)
 
-    def _check_size(self) -> None:
-        if len(self._edge_ids) > self.limits.max_edges:
-            raise LimitExceeded(f"the network has more than the limit of {self.limits.max_edges} edges")
-        if self.node_count > self.limits.max_nodes:
-            raise LimitExceeded(f"the network has more than the limit of {self.limits.max_nodes} nodes")
-
     def _fit_together(self, edges: Mapping[str, Column]) -> bool:
         """Whether edges with clean fields have new, distinct ids and at most one way back each."""
         ids = list(filter(None, edges.get("id", ())))
@@ -209,7 +214,7 @@ class NetworkBuilder(Findings):
         self._taken.update(edges.get("id", ()))
         end_ids = chain.from_iterable(zip(edges["from"], edges["to"], strict=True))
         ends = list(map(self._node_positions.__getitem__, end_ids))
-        self._check_size()
+        self.check_room(nodes=self.node_count, edges=len(self._edge_ids))
         for name, column in {**edges, "tail": ends[::2], "head": ends[1::2]}.items():
             if name in self._edge_arrays:
                 self._edge_arrays[name].append((start, np.array(column, _EDGE_ARRAYS[name][1])))  # None becomes NaN.
@@ -237,12 +242,10 @@ class NetworkBuilder(Findings):
         values, faults = self._read(shape, terminal if isinstance(terminal, Mapping) else {"node": terminal}, at)
         self._refuse_all(faults, at, node_id=values.get("node"))
         self._terminals[limit].append((values, at))
-        if len(self._terminals[limit]) > self.limits.max_nodes:
-            raise LimitExceeded(
-                f"the network has more {_ROLES[limit]}s than the limit of {self.limits.max_nodes} nodes"
-            )
+        self.check_room(nodes=len(self._terminals[limit]))
 
-    def _place_terminals(self, hint: str) -> None:
+    def _place_terminals(self) -> None:
+        hint = self.terminals_hint
         for limit, role in _ROLES.items():
             if not self._terminals[limit]:
                 self.refuse(Fault(f"has no entry; a network needs at least one {role}{hint}", f"{role}s"))
@@ -252,7 +255,9 @@ class NetworkBuilder(Findings):
                     continue
                 node = self._node_positions.get(node_id)
                 if node is None:
-                    self.refuse(Fault(f"is named as a {role}, but the network has no such node", node_id=node_id), at)
+                    self.refuse(
+                        Fault(f"is named as a {role}, but the network has no such node{hint}", node_id=node_id), at
+                    )
                 elif node in self._node_fields[limit]:
                     self.refuse(Fault(f"is named as a {role} twice", node_id=node_id), at)
                 elif any(node in self._node_fields[other] for other in _ROLES):

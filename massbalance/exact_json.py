@@ -14,10 +14,10 @@ from massbalance.errors import Fault, InvalidInput, LimitExceeded, quote
 _decimal = partial(Decimal, context=Context(traps=[InvalidOperation]))
 _VALUE = msgspec.json.Decoder(float_hook=_decimal)
 _MEMBERS = msgspec.json.Decoder(dict[str, msgspec.Raw])
-_ITEMS = msgspec.json.Decoder(list[msgspec.Raw])
+_ITEMS = msgspec.json.Decoder(tuple[msgspec.Raw, ...])
 _ENCODER = msgspec.json.Encoder(decimal_format="number")
 
-_ITEMS_AT_ONCE = 2_000
+_ITEMS_AT_ONCE = 250
 # A value costs 60 to 100 bytes of memory however short its text is, so a long text may not consist of tiny values.
 _FREE_VALUES = 2_000_000
 _BYTES_PER_VALUE = 5

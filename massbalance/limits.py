@@ -17,8 +17,8 @@ class Limits:
     """The size of a compressed file or a workbook once it is unpacked."""
     max_columns: int = 1_000
     """In a table or a sheet."""
-    max_cells: int = 20_000_000
-    """In a sheet, counting the empty ones between the others."""
+    max_cells: int = 10_000_000
+    """In a workbook, counting the empty ones between the others."""
 
 
 DEFAULT_LIMITS = Limits()

@@ -9,6 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from massbalance import fields
+from massbalance.amounts import to_decimal
 from massbalance.errors import quote
 from massbalance.parts import Geometry
 
@@ -47,11 +48,28 @@ def flag(cell: object) -> bool:
     return value
 
 
+def number(text: str) -> Decimal:
+    """A number that is small enough to calculate with."""
+    fields.real(text)
+    return to_decimal(text)
+
+
+def number_or_text(text: str) -> int | Decimal | str:
+    """The number that the text is, if any. Digits with a leading zero stay text: they are a code."""
+    try:
+        value = number(text)
+    except ValueError:
+        return text
+    if not text.lstrip("-").isdigit():
+        return value
+    return int(value) if str(int(value)) == text else text
+
+
 def identifier(cell: object) -> object:
     """Sheets and GIS layers often hold whole numbers as floats: 7.0 is the node 7."""
     if isinstance(cell, float | Decimal):
-        number = fields.real(cell)
-        return int(cell) if number and cell == int(cell) else repr(number).removesuffix(".0")
+        fields.real(cell)
+        return str(int(cell) if cell == int(cell) else cell)
     return cell
 
 
@@ -66,13 +84,32 @@ def pair(cell: object) -> tuple[object, object]:
     return first, second
 
 
-def line_shape(cell: object) -> Geometry | None:
-    """The points of a line in well-known text; None for anything else."""
-    found = _LINE.fullmatch(cell) if isinstance(cell, str) else None
-    try:
-        return fields.geometry([point.split()[:2] for point in found[1].split(",")]) if found else None
-    except ValueError:
-        return None
+def coordinate_pair(cell: object) -> tuple[float, float]:
+    """One coordinate of both ends, as in `[53.9, 54.8]`."""
+    if isinstance(cell, str) and not cell.startswith(("[", "(")):  # Or 53,9 would be a pair.
+        raise ValueError(f"is {quote(cell)}, not a list of two")
+    first, second = pair(cell)
+    return fields.real(first), fields.real(second)
+
+
+def member(cell: object, key: str) -> object:
+    """A value out of a dictionary, or out of one written in Python's or JSON's way. "" if it has none."""
+    if isinstance(cell, dict):
+        return "" if cell.get(key) is None else cell[key]
+    found = (
+        re.search(rf"""['"]{re.escape(key)}['"]\s*+:{_ITEM}""", cell.replace("}", ","))
+        if isinstance(cell, str)
+        else None
+    )
+    text = next(item.strip() for item in found.groups() if item is not None) if found else ""
+    return "" if text in ("None", "null", "nan") else number_or_text(text)
+
+
+def line_shape(cell: object) -> Geometry:
+    """The points of a line: a list of them, or well-known text."""
+    if found := isinstance(cell, str) and _LINE.fullmatch(cell):
+        cell = [point.split()[:2] for point in found[1].split(",")]
+    return fields.geometry(cell)
 
 
 def well_known_text(geometry: Geometry) -> str:

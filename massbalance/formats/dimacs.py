@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from massbalance.builder import NetworkBuilder
-from massbalance.errors import Fault, InvalidNetwork, LimitExceeded, quote
+from massbalance.errors import Fault, InvalidNetwork, quote
 from massbalance.formats.options import ReadOptions
 from massbalance.formats.text import lines
 
@@ -66,11 +66,7 @@ def _problem(row: Row, builder: NetworkBuilder) -> tuple[int, int]:
     counts = [_whole_number(word) for word in words[2:]]
     if words[:2] != ["p", "max"] or len(counts) != 2 or min(counts) < 0:
         raise InvalidNetwork(Fault(f"{quote(' '.join(words))} is not the problem line, 'p max NODES ARCS'", line=at))
-    for count, limit, parts in zip(
-        counts, (builder.limits.max_nodes, builder.limits.max_edges), ("nodes", "edges"), strict=True
-    ):
-        if count > limit:
-            raise LimitExceeded(Fault(f"the file declares {count} {parts}, more than the limit of {limit}", line=at))
+    builder.check_room(nodes=counts[0], edges=counts[1])
     return counts[0], counts[1]
 
 

@@ -140,6 +140,14 @@ class ReadOptions:
             raise InvalidNetwork(faults)
         return cls(**values)
 
+    @property
+    def columns(self) -> dict[str, str]:
+        """The columns that have been named, by what they hold."""
+        given = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        return {
+            name.removesuffix("_column"): value for name, value in given.items() if name.endswith("_column") and value
+        }
+
     def without_effect(self, format: str) -> list[str]:
         """The names of the options that are set but mean nothing for this format."""
         given = (field for field in dataclasses.fields(self) if getattr(self, field.name) is not None)

@@ -8,7 +8,7 @@ from massbalance.errors import InvalidNetwork, LimitExceeded
 from massbalance.limits import Limits
 
 # Network files shrink to a fiftieth at best; deflate can reach a thousandth.
-_MAX_RATIO = 200
+_MAX_RATIO = 100
 _ANY_RATIO_BYTES = 1 << 24
 _STEP = 1 << 20
 

@@ -8,7 +8,19 @@ from typing import IO, Any
 
 from massbalance.builder import NetworkBuilder
 from massbalance.errors import InvalidInput, InvalidNetwork, LimitExceeded
-from massbalance.formats import detection, dimacs, json_document, review, tntp
+from massbalance.formats import (
+    csv_reader,
+    detection,
+    dimacs,
+    epanet,
+    gaslib,
+    geojson_reader,
+    graphml_reader,
+    json_document,
+    review,
+    tntp,
+    xlsx,
+)
 from massbalance.formats.options import ReadOptions
 from massbalance.formats.packing import unpack
 from massbalance.formats.text import to_utf8
@@ -19,8 +31,14 @@ File = str | os.PathLike[str] | bytes | IO[bytes]
 
 _READERS: dict[str, Callable[[bytes, ReadOptions, NetworkBuilder], None]] = {
     "json": json_document.read,
+    "csv": csv_reader.read,
+    "xlsx": xlsx.read,
     "tntp": tntp.read,
     "dimacs": dimacs.read,
+    "epanet": epanet.read,
+    "gaslib": gaslib.read,
+    "geojson": geojson_reader.read,
+    "graphml": graphml_reader.read,
 }
 _NODE_FILE = "node file"
 
@@ -43,9 +61,9 @@ def read(file: File, *, nodes: File | None = None, limits: Limits = DEFAULT_LIMI
             builder.raise_faults(*error.faults)
         raise
     builder.choose_terminals(chosen.sources or (), chosen.sinks or ())
-    network = builder.build(
-        terminals_hint="" if format == "json" else " (name them with the option, or in a node table)"
-    )
+    if format != "json" and not builder.terminals_hint and not (chosen.sources and chosen.sinks):
+        builder.terminals_hint = "; the sources and sinks options name them"
+    network = builder.build()
     review.warn_of_unreachable_sinks(network, builder)
     if format in ("csv", "xlsx", "geojson"):
         review.warn_of_similar_ids(network, builder)
@@ -65,7 +83,16 @@ def _read_edges(file: File, options: ReadOptions, builder: NetworkBuilder) -> st
 
 
 def _read_nodes(file: File, options: ReadOptions, builder: NetworkBuilder) -> None:
-    tntp.read_node_file(_content(file, options, builder), builder, _NODE_FILE)
+    try:
+        data = _content(file, options, builder)
+    except InvalidInput as error:
+        raise type(error)(replace(fault, item=_NODE_FILE) for fault in error.faults) from None
+    if detection.is_workbook(data):
+        xlsx.read_nodes(data, options, builder, _NODE_FILE)
+    elif tntp.is_node_file(data):
+        tntp.read_node_file(data, builder, _NODE_FILE)
+    else:
+        csv_reader.read_nodes(data, options, builder, _NODE_FILE)
 
 
 def _content(file: File, options: ReadOptions, builder: NetworkBuilder) -> bytes:
@@ -79,7 +106,9 @@ def _content(file: File, options: ReadOptions, builder: NetworkBuilder) -> bytes
     if detection.is_workbook(data):
         return data
     detection.refuse_other_files(data)
-    data = to_utf8(data, options.encoding, builder)
+    data = to_utf8(
+        data, options.encoding, builder, [*(options.sources or ()), *(options.sinks or ()), *options.columns.values()]
+    )
     if not data or data.isspace():
         raise InvalidNetwork("the file is empty")
     return data

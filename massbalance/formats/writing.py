@@ -3,11 +3,15 @@
 from collections.abc import Iterator
 
 from massbalance.errors import Fault, InvalidInput, quote
-from massbalance.formats import json_document
+from massbalance.formats import csv_writer, geojson_writer, graphml_writer, json_document
 from massbalance.parts import Snapshot
 
 _FORMATS = {
     "json": (json_document.write, "application/json", ".json"),
+    "csv": (csv_writer.write_edges, "text/csv; charset=utf-8", ".csv"),
+    "nodes-csv": (csv_writer.write_nodes, "text/csv; charset=utf-8", ".nodes.csv"),
+    "geojson": (geojson_writer.write, "application/geo+json", ".geojson"),
+    "graphml": (graphml_writer.write, "application/graphml+xml", ".graphml"),
 }
 
 WRITERS = {format: (media_type, suffix) for format, (_, media_type, suffix) in _FORMATS.items()}

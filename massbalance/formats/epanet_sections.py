@@ -1,0 +1,51 @@
+"""The syntax of EPANET .inp files: sections of rows of words."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from massbalance.errors import Fault, InvalidNetwork, quote
+from massbalance.findings import Findings
+from massbalance.formats.text import lines
+
+# EPANET takes any word that begins with a keyword for that keyword; these are as short as its own.
+_READ = ("JUNC", "RESE", "TANK", "PIPE", "PUMP", "VALV", "DEMA", "STAT", "OPTI", "COOR", "VERT", "CONT", "RULE", "EMIT")
+_SKIPPED = (
+    *("TITL", "TAGS", "PATT", "CURV", "ENER", "QUAL", "SOUR", "REAC", "MIXI", "TIME", "REPO", "LABE", "BACK"),
+    *("ROUG", "LEAK"),
+)
+_WORD = re.compile(r'"([^"]*)"?|(\S+)')
+
+
+class Row(NamedTuple):
+    line: int
+    words: list[str]
+
+    def word(self, index: int) -> str:
+        return self.words[index] if index < len(self.words) else ""
+
+
+def keyword(word: str, keywords: Iterable[str]) -> str | None:
+    word = word.upper()
+    return next((known for known in keywords if word.startswith(known)), None)
+
+
+def read_sections(data: bytes, findings: Findings) -> dict[str, list[Row]]:
+    """The rows of the sections that bear on the flow, by the first four letters of their names."""
+    sections: dict[str, list[Row]] = {name: [] for name in _READ}
+    current = None
+    for number, line in enumerate(lines(data), 1):
+        line = line.partition(";")[0].strip()
+        if line.startswith("["):
+            name = line[1:].lstrip()
+            if keyword(name, ["END"]):
+                break
+            if keyword(name, ["CONDUITS", "SUBCATCHMENTS"]):
+                raise InvalidNetwork(Fault("this is a SWMM drainage model, not an EPANET network", line=number))
+            current = sections.get(keyword(name, _READ) or "")
+            if current is None and not keyword(name, _SKIPPED):
+                findings.warn("unknown sections were skipped", f"{quote(line)} on line {number}")
+        elif line and current is not None:
+            words = [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
+            current.append(Row(number, words))
+    return sections

@@ -1,0 +1,183 @@
+"""Edge and node tables in Excel workbooks."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, partial
+from itertools import islice
+from typing import Any, NamedTuple
+
+from massbalance.builder import NetworkBuilder
+from massbalance.errors import Fault, InvalidInput, InvalidNetwork, LimitExceeded, quote
+from massbalance.findings import Place
+from massbalance.formats import grids, headings
+from massbalance.formats.options import ReadOptions
+from massbalance.formats.packing import check_expansion
+from massbalance.formats.tables import Grid
+from massbalance.limits import Limits
+
+_MAX_ROWS = 1_048_576  # Excel's own limit.
+_MAX_SHEETS = 256
+_TAGS_PER_CELL = 6
+_SHEET_TAG = re.compile(rb"<(?:\w{1,20}:)?sheet\s")
+_EDGE_SHEET = "edges"
+_NODE_SHEETS = ("nodes", "node")
+
+Row = tuple[int, list[Any]]
+
+
+class _Sheet(NamedTuple):
+    """A sheet, and its likeliest heading row."""
+
+    worksheet: Any
+    rank: tuple[int, int]
+    line: int
+    headings: list[str]
+
+    @property
+    def name(self) -> str:
+        return str(self.worksheet.title).strip()
+
+
+def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
+    sheets = _sheets(data, partial(headings.edge_score, options=options), builder.limits)
+    edges = _edge_sheet(sheets, options)
+    grids.add_edges(_grid(edges, None, builder), options, builder)
+    for sheet in sheets:
+        if sheet is edges:
+            continue
+        if sheet.name.lower() in _NODE_SHEETS:
+            nodes = _with_headings(sheet.worksheet, headings.node_score, builder.limits)
+            grids.add_nodes(_grid(nodes, f"sheet {quote(sheet.name)}", builder), options, builder)
+        else:
+            builder.warn(
+                f"edges were read from the sheet {quote(edges.name)}, and other sheets skipped", quote(sheet.name)
+            )
+
+
+def read_nodes(data: bytes, options: ReadOptions, builder: NetworkBuilder, file_name: str) -> None:
+    sheets = _sheets(data, headings.node_score, builder.limits)
+    best = max(sheets, key=lambda sheet: (sheet.name.lower() in _NODE_SHEETS, sheet.rank[0]))
+    grids.add_nodes(_grid(best, file_name, builder), options, builder)
+
+
+def _edge_sheet(sheets: list[_Sheet], options: ReadOptions) -> _Sheet:
+    names = headings.listed([sheet.name for sheet in sheets])
+    if options.sheet is not None:
+        for sheet in sheets:
+            if sheet.name.casefold() == options.sheet.strip().casefold():
+                return sheet
+        raise InvalidNetwork(Fault(f"is {quote(options.sheet)}, but the sheets with cells are {names}", "sheet"))
+    candidates = [sheet for sheet in sheets if sheet.name.lower() not in _NODE_SHEETS] or sheets
+    tables = [sheet for sheet in candidates if sheet.rank[0] >= headings.HAS_ENDS]
+    tables = [sheet for sheet in tables if sheet.worksheet.sheet_state == "visible"] or tables
+    tables = [sheet for sheet in tables if sheet.name.lower() == _EDGE_SHEET] or tables
+    if len(tables) > 1:
+        names = headings.listed([sheet.name for sheet in tables])
+        raise InvalidNetwork(f"the sheets {names} all hold edges; choose one with the sheet option")
+    return max(tables or candidates, key=lambda sheet: sheet.rank)
+
+
+@contextmanager
+def _library_errors() -> Iterator[None]:
+    """zipfile and openpyxl meet a damaged file with whichever exception comes first."""
+    try:
+        yield
+    except InvalidInput:
+        raise
+    except Exception as error:
+        raise InvalidNetwork(f"the file is not a readable .xlsx workbook: {quote(str(error), 160)}") from None
+
+
+def _sheets(data: bytes, score: grids.Score, limits: Limits) -> list[_Sheet]:
+    """The sheets that are not empty."""
+    from openpyxl import load_workbook  # Slow to import.
+
+    with _library_errors(), warnings.catch_warnings(action="ignore", category=UserWarning):
+        _check_size(data, limits)
+        worksheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets
+    sheets = [sheet for worksheet in worksheets if (sheet := _with_headings(worksheet, score, limits)).headings]
+    if not sheets:
+        raise InvalidNetwork("the workbook is empty")
+    return sheets
+
+
+def _check_size(data: bytes, limits: Limits) -> None:
+    """Counts tags without parsing them, which is a hundred times as fast as openpyxl could."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        if "[Content_Types].xml" not in archive.namelist():
+            raise InvalidNetwork("the file is a zip archive but not an .xlsx workbook; unpack it, or save it as .xlsx")
+        # zipfile unpacks no more than the declared size, as long as the method is deflate.
+        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+            raise InvalidNetwork("the workbook is compressed by a method that Excel does not use")
+        check_expansion(len(data), sum(member.file_size for member in members), limits)
+        tags = cells = sheets = 0
+        for member in members:
+            with archive.open(member) as stream:
+                while chunk := stream.read(1 << 20):
+                    tags, cells = tags + chunk.count(b"<"), cells + chunk.count(b"<c ")
+                    sheets += len(_SHEET_TAG.findall(chunk)) if b"sheet " in chunk else 0
+                    if cells > limits.max_cells or tags > _TAGS_PER_CELL * limits.max_cells + 10_000:
+                        raise _too_many_cells(limits)
+        if sheets > _MAX_SHEETS:
+            raise LimitExceeded(f"the workbook has more than the limit of {_MAX_SHEETS} sheets")
+
+
+def _too_many_cells(limits: Limits) -> LimitExceeded:
+    return LimitExceeded(f"the workbook has more than the limit of {limits.max_cells} cells; save the table as CSV")
+
+
+def _rows(worksheet: Any, limits: Limits) -> Iterator[Row]:
+    """The rows that are not blank, with their numbers."""
+    worksheet.reset_dimensions()  # Some programs declare a wrong size, and openpyxl would cut or pad the rows to it.
+    cell_count = 0
+    with _library_errors():
+        for line, row in enumerate(worksheet.iter_rows(values_only=True), 1):
+            cell_count += len(row)
+            if line > _MAX_ROWS:
+                raise LimitExceeded(f"a sheet has more than the limit of {_MAX_ROWS} rows")
+            if cell_count > limits.max_cells:
+                raise _too_many_cells(limits)
+            if row.count(None) < len(row):
+                if any(cell is not None for cell in row[limits.max_columns :]):
+                    raise LimitExceeded(
+                        Fault(f"a sheet has more than the limit of {limits.max_columns} columns", line=line)
+                    )
+                cells = list(map(_value, row[: limits.max_columns]))
+                if cells.count("") < len(cells):
+                    yield line, cells
+
+
+def _value(cell: object) -> object:
+    """Numbers and truth values as they are, and all else, dates included, as text."""
+    if isinstance(cell, int | float):
+        return cell
+    return "" if cell is None else str(cell).strip()
+
+
+def _with_headings(worksheet: Any, score: grids.Score, limits: Limits) -> _Sheet:
+    rows = [(line, list(map(str, row))) for line, row in islice(_rows(worksheet, limits), grids.ROWS_ABOVE_HEADINGS)]
+    found = (_Sheet(worksheet, grids.rank(row, score), line, grids.trimmed(row, limits)) for line, row in rows)
+    return max(found, key=lambda sheet: sheet.rank, default=_Sheet(worksheet, (0, 0), 0, []))
+
+
+def _grid(sheet: _Sheet, label: str | None, builder: NetworkBuilder) -> Grid:
+    width = len(sheet.headings)
+
+    @cache  # Parsing a sheet again costs far more than keeping its values.
+    def rows() -> list[tuple[Place, Sequence[Any]]]:
+        kept: list[tuple[Place, Sequence[Any]]] = []
+        for line, row in _rows(sheet.worksheet, builder.limits):
+            if line <= sheet.line:
+                continue
+            if any(cell != "" for cell in row[width:]):
+                builder.warn("cells to the right of the last heading were skipped", f"row {line}")
+            if any(cell != "" for cell in row[:width]):
+                kept.append((line if label is None else (label, line), row[:width]))
+        return kept
+
+    return Grid(sheet.headings, rows)
