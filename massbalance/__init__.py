@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. The modules behind them may change from release to release.
 """
 
+from massbalance.analyses import AnalysisLimits, analyze
 from massbalance.errors import (
     Fault,
     InvalidAnalysis,
@@ -22,6 +23,7 @@ from massbalance.outcomes import Change, Cut, WhatIf
 from massbalance.proof import check
 
 __all__ = [
+    "AnalysisLimits",
     "Change",
     "Cut",
     "Fault",
@@ -37,6 +39,7 @@ __all__ = [
     "UnboundedFlow",
     "WhatIf",
     "WrongFlow",
+    "analyze",
     "check",
     "read",
     "solve",

@@ -1,0 +1,83 @@
+"""The operator's next questions. None of them changes the flow that it is asked about.
+
+    analysis       what all four share: limits, and the division of the work into chunks
+    criticality    what each single failure would lose
+    upgrades       what each single enlargement would gain
+    repair_plan    what to repair first; `repair_orders` has the search
+    availability   what is delivered as parts fail at random; `estimates` has the statistics
+    kernels        the compiled inner loops
+
+Numba is imported only when an analysis runs, so a request can be checked without it.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from massbalance import engine
+from massbalance.analyses.analysis import DEFAULT_ANALYSIS_LIMITS, Analysis, AnalysisLimits, Result, refuse_above
+from massbalance.analyses.availability import Availability
+from massbalance.analyses.criticality import Criticality
+from massbalance.analyses.repair_plan import RepairPlan
+from massbalance.analyses.upgrades import Upgrades
+from massbalance.errors import Fault, InvalidAnalysis, quote
+from massbalance.flow import Flow, solve
+from massbalance.network import Network
+
+__all__ = ["TYPES", "Analysis", "AnalysisLimits", "analyze", "parse", "warm_up"]
+
+TYPES: dict[str, type[Analysis]] = {
+    "criticality": Criticality,
+    "upgrades": Upgrades,
+    "repair_plan": RepairPlan,
+    "availability": Availability,
+}
+
+
+def analyze(
+    flow: Flow,
+    type: str,
+    *,
+    progress: Callable[[float], object] | None = None,
+    limits: AnalysisLimits = DEFAULT_ANALYSIS_LIMITS,
+    **parameters: object,
+) -> Result:
+    """Run a "criticality", "upgrades", "repair_plan" or "availability" analysis, and leave the flow as it is.
+
+    The parameters and the result are those of the REST API. `progress` is called with the share done, up to 1, and
+    may raise an exception to cancel. Raises InvalidAnalysis or LimitExceeded.
+    """
+    edges, nodes = len(flow.network.edges), len(flow.network.nodes)
+    analysis = parse({"type": type, **parameters}, edge_count=edges, node_count=nodes, limits=limits)
+    count, chunks = analysis.chunk_count(flow), []
+    for index in range(count):
+        chunks.append(analysis.run_chunk(flow, index))
+        if progress:
+            progress((index + 1) / count)
+    return analysis.combine(flow, chunks)
+
+
+def parse(
+    request: Mapping[str, Any], *, edge_count: int, node_count: int, limits: AnalysisLimits = DEFAULT_ANALYSIS_LIMITS
+) -> Analysis:
+    """Check all that can be judged from a request and the network's size. Raises InvalidAnalysis or LimitExceeded."""
+    if not isinstance(request, Mapping):
+        raise InvalidAnalysis(f"the request is {quote(request)}, not an object")
+    parameters = dict(request)
+    name = parameters.pop("type", None)
+    if not isinstance(name, str) or name not in TYPES:
+        found = "missing" if name is None else quote(name)
+        raise InvalidAnalysis(Fault(f"is {found}; the types are {', '.join(TYPES)}", "type"))
+    values, faults = TYPES[name].shape.read(parameters)
+    if faults:
+        raise InvalidAnalysis(faults)
+    refuse_above(limits, "max_parts", edge_count + node_count, "the network has {} edges and nodes")
+    return TYPES[name](limits, **{field: value for field, value in values.items() if value is not None})
+
+
+def warm_up() -> None:
+    """Compile the engine's kernels and those of the analyses, or load them from the cache."""
+    engine.warm_up()
+    edges = [{"from": "a", "to": "b", "capacity": 1, "mttf_hours": 1}]
+    flow = solve(Network.from_dict({"edges": edges, "sources": ["a"], "sinks": ["b"]}))
+    analyze(flow, "criticality")
+    analyze(flow, "availability", horizon_hours=1, runs=1)

@@ -1,0 +1,123 @@
+"""What all analyses share.
+
+A *part* is an edge or a node, numbered as the engine does: edges first, then nodes.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from numbers import Integral
+from typing import Any, ClassVar, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from massbalance.errors import Fault, LimitExceeded, quote
+from massbalance.fields import Check, Shape, optional
+from massbalance.flow import Flow
+from massbalance.network import Network
+
+Result = dict[str, Any]
+Workspace = TypeVar("Workspace")
+
+DEFAULT_REPAIR_HOURS = 1.0
+
+_WORK_PER_CHUNK = 400_000_000
+"""Steps times parts. It comes to about a second where a step costs a few nanoseconds for each part of the network."""
+
+
+@dataclass(frozen=True, slots=True)
+class AnalysisLimits:
+    """How large an analysis may be."""
+
+    max_parts: int = 5_000_000
+    """The network's edges and nodes together."""
+    max_chunks: int = 10_000
+    """Of any one analysis. A chunk is about a second's work, or less."""
+    max_failed_parts: int = 1_000
+    """In a repair plan."""
+    max_runs: int = 100_000
+    max_horizon_hours: int = 10_000_000
+    max_changes_per_run: int = 2_000_000
+    """The failures and repairs to be expected in one run, which are held in memory together."""
+
+
+DEFAULT_ANALYSIS_LIMITS = AnalysisLimits()
+
+
+@dataclass
+class Analysis(ABC):
+    """A checked request, to be answered in chunks that may run in any order and in any process.
+
+    Every call must be given a flow in the same state. An analysis keeps its working copy of the network for as long as
+    it is given the same Flow object, so keep both from chunk to chunk. For one thread at a time.
+    """
+
+    shape: ClassVar[Shape]
+    """The parameters. Each is a field of the subclass, which has its default."""
+
+    limits: AnalysisLimits
+    _kept: tuple[Flow, object] | None = field(default=None, init=False, repr=False, compare=False)
+
+    @abstractmethod
+    def chunk_count(self, flow: Flow) -> int:
+        """At least 1. Raises InvalidAnalysis or LimitExceeded if the request cannot be answered for this network."""
+
+    @abstractmethod
+    def run_chunk(self, flow: Flow, index: int) -> Any:
+        """One piece of the work. The answer is made of dicts, lists, integers and text, which JSON keeps exactly."""
+
+    @abstractmethod
+    def combine(self, flow: Flow, chunks: Sequence[Any]) -> Result:
+        """The result, from the answers of all chunks in order."""
+
+    def _workspace(self, flow: Flow, build: Callable[[Flow], Workspace]) -> Workspace:
+        if self._kept is None or self._kept[0] is not flow:
+            self._kept = flow, build(flow)
+        return cast(Workspace, self._kept[1])
+
+    def _chunks_for(self, steps: float, per_chunk: int) -> int:
+        count = max(1, math.ceil(steps / per_chunk))
+        refuse_above(self.limits, "max_chunks", count, "the analysis would take {} chunks of work")
+        return count
+
+
+def steps_per_chunk(network: Network, weight: int = 1) -> int:
+    """How many failures, repairs or searches make a chunk, if each costs `weight` times as much as a typical one."""
+    return max(1, _WORK_PER_CHUNK // (weight * (len(network.edges) + len(network.nodes) + 1000)))
+
+
+def refuse_above(limits: AnalysisLimits, name: str, size: float, claim: str, field: str | None = None) -> None:
+    """Raise LimitExceeded if `size` is above the limit of that name. `claim` has a {} for the size."""
+    limit = getattr(limits, name)
+    if size > limit:
+        shown = f"{math.ceil(size):,}" if size < 1e15 else "more than 1e15"
+        raise LimitExceeded(Fault(f"{claim.format(shown)}; the limit ({name}) is {limit:,}", field))
+
+
+def whole_number(least: int, most: int | None = None) -> Check:
+    """The check of an optional parameter."""
+    return optional(partial(_whole_number, least, most))
+
+
+def _whole_number(least: int, most: int | None, value: object) -> int:
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if least <= number and (most is None or number <= most):
+            return number
+    raise ValueError(f"is {quote(value)}, not a whole number from {least} {'up' if most is None else f'to {most}'}")
+
+
+def by_part(network: Network, column: str) -> NDArray[Any]:
+    """A column that both edges and nodes have."""
+    return np.concatenate([getattr(network.edges, column), getattr(network.nodes, column)])
+
+
+def name_of(network: Network, part: int) -> dict[str, str]:
+    """The fields that name a part in a result."""
+    node = part - len(network.edges)
+    return (
+        {"kind": "edge", "id": network.edges.ids[part]} if node < 0 else {"kind": "node", "id": network.nodes.ids[node]}
+    )

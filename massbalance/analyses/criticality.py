@@ -1,0 +1,74 @@
+"""N-1: the flow that each single failure would lose.
+
+A part that carries nothing loses nothing. Any other loses what it carries, less what can find a way around it in the
+residual graph. So there is no re-balancing to do, only one local search for each part in use.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from massbalance.amounts import from_units
+from massbalance.analyses.analysis import Analysis, Result, name_of, steps_per_chunk, whole_number
+from massbalance.errors import quote
+from massbalance.fields import Shape, optional
+from massbalance.flow import Flow
+from massbalance.network import Amounts, Flags
+
+if TYPE_CHECKING:
+    from massbalance.analyses.kernels.routes import Routes
+
+Losses = list[tuple[int, int]]
+"""Parts, with what each loses."""
+
+
+def _kind_of_parts(value: object) -> object:
+    if not isinstance(value, str) or value not in ("edges", "nodes"):
+        raise ValueError(f"is {quote(value)}, not 'edges' or 'nodes'")
+    return value
+
+
+@dataclass
+class Criticality(Analysis):
+    shape = Shape({"parts": optional(_kind_of_parts), "top": whole_number(1)})
+
+    parts: str = "edges"
+    top: int | None = None
+
+    def chunk_count(self, flow: Flow) -> int:
+        return self._chunks_for(len(self._parts_in_use(flow)), steps_per_chunk(flow.network))
+
+    def run_chunk(self, flow: Flow, index: int) -> Losses:
+        # Neighbours cost much the same, so dealing the parts out in turn evens out the chunks.
+        parts = self._parts_in_use(flow)[index :: self.chunk_count(flow)]
+        losses = self._workspace(flow, self._routes).losses(parts)
+        return list(zip(parts[losses > 0].tolist(), losses[losses > 0].tolist(), strict=True))
+
+    def combine(self, flow: Flow, chunks: Sequence[Losses]) -> Result:
+        network, value = flow.network, sum(flow.results.delivered.tolist())
+        worst_first = sorted((-loss, part) for chunk in chunks for part, loss in chunk)
+        items = [
+            name_of(network, part)
+            | {"loss": from_units(-change, network.decimals), "max_flow": from_units(value + change, network.decimals)}
+            for change, part in worst_first[: self.top]
+        ]
+        return {"max_flow": flow.max_flow, "count": len(worst_first), "items": items}
+
+    def _parts_in_use(self, flow: Flow) -> Amounts:
+        if self.parts == "edges":
+            return np.flatnonzero(flow.results.edge_flow)
+        return len(flow.network.edges) + np.flatnonzero(_nodes_in_use(flow))
+
+    def _routes(self, flow: Flow) -> "Routes":
+        from massbalance.analyses.kernels.routes import Routes
+
+        return Routes(flow, _nodes_in_use(flow) if self.parts == "nodes" else None)
+
+
+def _nodes_in_use(flow: Flow) -> Flags:
+    edges, carrying = flow.network.edges, flow.results.edge_flow != 0
+    in_use = np.zeros(len(flow.network.nodes), np.bool_)
+    in_use[edges.tail[carrying]] = in_use[edges.head[carrying]] = True
+    return in_use

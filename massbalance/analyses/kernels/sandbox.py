@@ -1,0 +1,61 @@
+"""A copy of a flow in which parts fail and are repaired by the thousand, and only the value is read.
+
+`_toggle` is the one kernel of the analyses that links the engine's `resize`, which is slow to compile.
+"""
+
+import numpy as np
+
+from massbalance.analyses.analysis import by_part
+from massbalance.analyses.kernels.copying import private_solver
+from massbalance.engine.compiler import entry
+from massbalance.engine.graph import NONE, Graph
+from massbalance.engine.lanes import Lanes, lanes_of, limit
+from massbalance.engine.resize import resize, usual_patience
+from massbalance.errors import InvalidAnalysis
+from massbalance.flow import Flow
+from massbalance.network import Amounts, Flags
+from massbalance.unbounded import explain
+
+
+class Sandbox:
+    def __init__(self, flow: Flow, split: Flags | None = None) -> None:
+        """Starts with everything repaired. Of the nodes, those that had failed or are marked in `split` can fail."""
+        self._solver = private_solver(flow, split)
+        failed = np.flatnonzero(by_part(flow.network, "failed"))
+        if len(self.toggle(failed)) < len(failed):
+            raise InvalidAnalysis(f"once the failed parts are repaired, {explain(self._solver.network)}")
+        self.full_value = self.value
+        """The flow with nothing failed. No state has more, so from here on the flow is always bounded."""
+
+    @property
+    def value(self) -> int:
+        return self._solver.value
+
+    def toggle(self, parts: Amounts) -> Amounts:
+        """Fail each part that works and repair each that has failed, in turn. Returns the value after each step."""
+        return _toggle(self._solver.graph, self._solver.lanes, parts)
+
+    def set_failed(self, failed: Flags) -> None:
+        """Go to the state in which just the marked parts have failed."""
+        self.toggle(np.flatnonzero(by_part(self._solver.network, "failed") != failed))
+
+
+@entry
+def _toggle(g: Graph, lanes: Lanes, parts: Amounts) -> Amounts:
+    """The values stop short at a step that leaves the flow with no bound."""
+    values = np.empty(len(parts), np.int64)
+    arcs, capacities = np.empty(3, np.int64), np.empty(3, np.int64)
+    for step in range(len(parts)):
+        part, count = parts[step], 0
+        if part < len(lanes.tail):
+            lanes.edge_failed[part] ^= True
+        else:
+            lanes.node_failed[part - len(lanes.tail)] ^= True
+        for lane in lanes_of(lanes, part):
+            if lanes.arc[lane] != NONE:
+                arcs[count], capacities[count] = lanes.arc[lane], limit(lanes, lane)
+                count += 1
+        if not resize(g, arcs[:count], capacities[:count], usual_patience(g)):
+            return values[:step]
+        values[step] = g.vertices[g.tiers].excess
+    return values

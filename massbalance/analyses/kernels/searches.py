@@ -1,0 +1,126 @@
+"""How much more can get from one vertex to another in the residual graph of a maximum flow.
+
+Augmenting paths are found by a breadth-first search from both ends, which always advances the end that has done less
+work. When no path is left, one end is usually shut in a small pocket, so the proof costs little however large the
+network is. Paths may run through the roots, which is how one source or sink stands in for another.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from massbalance.engine import bags
+from massbalance.engine.bags import Bag
+from massbalance.engine.compiler import entry, inline, kernel
+from massbalance.engine.graph import NONE
+from massbalance.network import Amounts
+
+Indices = NDArray[np.uint32]
+
+
+class Residual(NamedTuple):
+    """The engine's arcs and vertices as plain columns. Arcs that no search can use have no room."""
+
+    first: Indices
+    end: Indices
+    head: Indices
+    mate: Indices
+    room: Amounts
+    usual_room: Amounts
+    """What `room` goes back to after each question."""
+    used: Bag
+    """The arcs whose room, or whose mate's, differs from that."""
+    seen: Amounts
+    """By vertex: the last search that reached it. The stamp is positive from the start and negative from the goal."""
+    via: Indices
+    """By vertex: the arc by which it did, in the direction of the flow."""
+    queue: Indices
+    """One row for each end."""
+    stamp: Amounts
+    """One number."""
+
+
+@entry
+def spare_capacities(r: Residual, starts: Amounts, goals: Amounts, closed: Amounts, wanted: Amounts) -> Amounts:
+    """For each question: how much of `wanted` can get from start to goal, without the arc `closed` (or NONE)."""
+    found = np.empty(len(starts), np.int64)
+    for index in range(len(starts)):
+        if closed[index] != NONE:
+            r.room[closed[index]] = 0
+            bags.add(r.used, closed[index])
+        found[index] = _send(r, starts[index], goals[index], wanted[index])
+        while bags.size(r.used):
+            a = bags.pop(r.used)
+            r.room[a], r.room[r.mate[a]] = r.usual_room[a], r.usual_room[r.mate[a]]
+    return found
+
+
+@inline
+def _send(r: Residual, start: int, goal: int, wanted: int) -> int:
+    sent = 0
+    while sent < wanted:
+        link = _search(r, start, goal)
+        if link == NONE:
+            break
+        sent += _augment(r, start, goal, link, wanted - sent)
+    return sent
+
+
+@kernel
+def _search(r: Residual, start: int, goal: int) -> int:
+    """The arc on which the searches from the two ends meet, or NONE."""
+    r.stamp[0] += 1
+    stamp, ahead, behind = r.stamp[0], r.queue[0], r.queue[1]
+    ahead[0], behind[0], r.seen[start], r.seen[goal] = start, goal, stamp, -stamp
+    ahead_done, ahead_count, behind_done, behind_count = 0, 1, 0, 1
+    lead = 0  # How many more arcs have been scanned from the start than from the goal.
+    while ahead_done < ahead_count and behind_done < behind_count:
+        u, v = ahead[ahead_done], behind[behind_done]
+        if lead + _degree(r, u) <= _degree(r, v):
+            link, ahead_count = _advance(r, u, stamp, ahead, ahead_count)
+            ahead_done, lead = ahead_done + 1, lead + _degree(r, u)
+        else:
+            link, behind_count = _advance(r, v, -stamp, behind, behind_count)
+            behind_done, lead = behind_done + 1, lead - _degree(r, v)
+        if link != NONE:
+            return link
+    return NONE
+
+
+@inline
+def _degree(r: Residual, v: int) -> int:
+    return np.int64(r.end[v]) - np.int64(r.first[v])
+
+
+@inline
+def _advance(r: Residual, v: int, stamp: int, queue: Indices, count: int) -> tuple[int, int]:
+    """Queue v's new neighbours. Returns the arc that joins the other search, or NONE, and the queue's new length."""
+    for a in range(r.first[v], r.end[v]):
+        w, carrier = r.head[a], np.uint32(a) if stamp > 0 else r.mate[a]
+        if r.seen[w] != stamp and r.room[carrier] > 0:
+            if r.seen[w] == -stamp:
+                return np.int64(carrier), count
+            r.seen[w], r.via[w], queue[count] = stamp, carrier, w
+            count += 1
+    return NONE, count
+
+
+@kernel
+def _augment(r: Residual, start: int, goal: int, link: int, most: int) -> int:
+    """Send all that fits along the path that the searches found, up to `most`, and return how much that is."""
+    path, length = r.queue[0], 1
+    path[0], u, v = link, r.head[r.mate[link]], r.head[link]
+    while u != start:
+        path[length], u = r.via[u], r.head[r.mate[r.via[u]]]
+        length += 1
+    while v != goal:
+        path[length], v = r.via[v], r.head[r.via[v]]
+        length += 1
+    for a in path[:length]:
+        most = min(most, r.room[a])
+    for a in path[:length]:
+        r.room[a] -= most
+        r.room[r.mate[a]] += most
+        bags.add(r.used, a)
+    return most
