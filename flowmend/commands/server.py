@@ -1,5 +1,195 @@
-"""Commands that run and maintain the service."""
+"""Commands that run and maintain the service. Each imports what it needs, so that the other commands start quickly."""
+
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from datetime import UTC, datetime, timedelta
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
+if TYPE_CHECKING:
+    from service.settings import Settings
+    from service.store.database import Database
+
 commands = typer.Typer()
+key_commands = typer.Typer(no_args_is_help=True, help="Make, list and revoke the keys that callers need.")
+commands.add_typer(key_commands, name="keys")
+
+
+class Role(StrEnum):
+    READ = "read"
+    OPERATE = "operate"
+    ADMIN = "admin"
+
+
+@commands.command()
+def serve(
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Beyond loopback, a key must exist.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8000,
+    demo: Annotated[bool, typer.Option("--demo", help='Add a gas network named "demo", if there is none.')] = False,
+) -> None:
+    """Serve the API and the dashboard. Without FLOWMEND_BROKER_URL, run the jobs too."""
+    _exit_on_signals()
+    from service import tasks
+    from service.api.access import HOW_TO_MAKE_A_KEY, is_loopback
+    from service.api.app import Server
+    from service.api.context import Context
+    from service.store import keys
+
+    with _installation(daemon=True) as (settings, database), ExitStack() as stack:
+        if settings.admin_key:
+            keys.seed(database, settings.admin_key.get_secret_value())
+        with database.look() as connection:
+            if not is_loopback(host) and not keys.any_made(connection):
+                _fail(f"without a key, anyone who can reach {host} could change the networks; {HOW_TO_MAKE_A_KEY}")
+        if demo:
+            _add_demo(database)
+        if settings.broker_url:
+            ring: tasks.Ring = stack.enter_context(closing(tasks.Mailbox(tasks.Publisher(settings.broker_url), "ring")))
+        else:
+            from worker.embedded import embedded_workers
+
+            ring = stack.enter_context(embedded_workers(database, settings))
+        Server(Context(settings, database, ring), host, port).run()
+
+
+@commands.command()
+def worker(
+    concurrency: Annotated[
+        int | None,
+        typer.Option(min=1, help="Processes for events, and as many for analyses. Default: the cores, from 2 to 4."),
+    ] = None,
+) -> None:
+    """Run the jobs of a service that has FLOWMEND_BROKER_URL, as Celery workers."""
+    _exit_on_signals()
+    from worker.celery_workers import supervise
+
+    with _installation(daemon=True) as (settings, _):
+        if not settings.broker_url:
+            _fail("set FLOWMEND_BROKER_URL to a Redis URL; without a broker, `flowmend serve` runs the jobs itself")
+    supervise(settings, settings.broker_url, concurrency or min(max(os.cpu_count() or 2, 2), 4))
+
+
+@commands.command()
+def migrate() -> None:
+    """Bring the database to the current schema. The other commands do so too."""
+    with _installation() as (_, database):
+        typer.echo(f"{database.url} is up to date")
+
+
+@commands.command()
+def verify(
+    name: Annotated[str, typer.Argument(help="The network's name.")],
+    revision: Annotated[int | None, typer.Option(min=0, help="A past revision. Default: the last applied.")] = None,
+) -> None:
+    """Prove a network's stored flow and cut from the database alone. Exits with 1 if they are wrong."""
+    from service.store import maintenance
+
+    with _installation() as (_, database):
+        proved = maintenance.verify(database, name, revision)
+    typer.echo(f"revision {proved.revision} is proved: the flow of {proved.totals['max_flow']:,f} equals its cut")
+
+
+@commands.command()
+def prune(
+    keep_days: Annotated[float, typer.Option(min=0, max=36500, help="Keep the history of this many days.")] = 90,
+    network: Annotated[str | None, typer.Option(help="Only this network. Default: all.")] = None,
+) -> None:
+    """Delete old history and finished jobs. The current state and waiting work always stay."""
+    from service.store import maintenance
+
+    with _installation() as (_, database):
+        trimmed = maintenance.prune(database, datetime.now(UTC) - timedelta(days=keep_days), network)
+    typer.echo(f"deleted {trimmed.jobs:,} jobs and {trimmed.versions:,} old versions of edges and nodes")
+
+
+@key_commands.command("create")
+def create_key(
+    name: Annotated[str, typer.Argument(help="Who will use it. It is recorded on the revisions that they send.")],
+    role: Annotated[Role, typer.Option(help="read asks, operate also sends events, admin also creates and deletes.")],
+) -> None:
+    """Print a new key. It cannot be shown again, and from now on every caller needs a key."""
+    from service.store import keys
+
+    with _installation() as (_, database):
+        typer.echo(keys.create(database, name, keys.Role(role)))
+
+
+@key_commands.command("list")
+def list_keys() -> None:
+    """List the keys' names and roles."""
+    from service.store import keys
+
+    with _installation() as (_, database), database.look() as connection:
+        found = keys.every(connection)
+    width = max((len(key.name) for key in found), default=0)
+    for key in found:
+        revoked = f"  revoked {key.revoked_at:%Y-%m-%d %H:%M} UTC" if key.revoked_at else ""
+        typer.echo(f"{key.name:{width}}  {key.role:7}  created {key.created_at:%Y-%m-%d %H:%M} UTC{revoked}")
+
+
+@key_commands.command("revoke")
+def revoke_key(name: Annotated[str, typer.Argument(help="The key's name.")]) -> None:
+    """End a key at once. Revoking the last one does not open the service again."""
+    from service.store import keys
+
+    with _installation() as (_, database):
+        keys.revoke(database, name)
+    typer.echo(f"revoked {name}")
+
+
+@contextmanager
+def _installation(*, daemon: bool = False) -> Iterator[tuple["Settings", "Database"]]:
+    """The settings and the migrated database. What a user can put right ends the command with a plain message."""
+    from pydantic import ValidationError
+    from sqlalchemy.exc import DatabaseError
+
+    from massbalance.errors import MassBalanceError
+    from migrations import UnknownSchema
+    from service.errors import Refusal, Unavailable
+    from service.logs import configure_logging
+    from service.settings import Settings, explain
+    from service.store.database import Database
+
+    try:
+        settings = Settings()
+    except ValidationError as error:
+        _fail(explain(error))
+    if daemon:
+        configure_logging(settings.log_level)
+    with closing(Database(settings.database_url)) as database:
+        try:
+            database.migrate()
+            yield settings, database
+        except (Unavailable, DatabaseError, OSError) as error:
+            cause = error.__cause__ if isinstance(error, Unavailable) else error
+            _fail(f"cannot use {database.url} (FLOWMEND_DATABASE_URL): {getattr(cause, 'orig', cause)}")
+        except (Refusal, MassBalanceError, UnknownSchema) as error:
+            _fail(str(error))
+
+
+def _add_demo(database: "Database") -> None:
+    from flowmend.demo import demo_document
+    from massbalance.network import Network
+    from service.errors import NameTaken
+    from service.store import jobs, networks, uploads
+
+    with suppress(NameTaken):
+        networks.create(database, uploads.pack(Network.from_dict(demo_document())), jobs.Origin())
+
+
+def _exit_on_signals() -> None:
+    """Being told to stop is no failure, at any moment. The server shuts down first, and then passes the signal on."""
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: sys.exit(0))
+
+
+def _fail(message: str) -> NoReturn:
+    typer.echo(f"error: {message}", err=True)
+    raise typer.Exit(1)

@@ -1,0 +1,146 @@
+"""The examples of the API description: one small network, and what happens when a pipe of it fails."""
+
+from typing import Any
+
+Example = dict[str, Any]
+
+DOCUMENT: Example = {
+    "name": "north-grid",
+    "unit": "GWh/d",
+    "edges": [
+        {"id": "p1", "from": "well", "to": "hub", "capacity": 52.5},
+        {"id": "p2", "from": "hub", "to": "city", "capacity": 38},
+        {"id": "p3", "from": "hub", "to": "city", "capacity": 7},
+    ],
+    "sources": [{"node": "well", "supply": 60}],
+    "sinks": [{"node": "city", "demand": 45}],
+}
+EVENT: Example = {"type": "fail", "edge": "p3", "note": "struck by a digger"}
+ANALYSIS: Example = {"type": "criticality", "top": 1}
+
+_TIMES = {
+    "created_at": "2026-03-01T14:30:00.000Z",
+    "started_at": "2026-03-01T14:30:00.004Z",
+    "finished_at": "2026-03-01T14:30:00.009Z",
+}
+_CHANGE = {"max_flow": 38, "previous_max_flow": 45, "changed_edges": 2, "nodes_visited": 6}
+_RESULT = _CHANGE | {"solve_seconds": 0.00002}
+
+JOB: Example = {
+    "id": "5b0e3c1f6d5a4f0c9a7e2b8d4c6f1a3e",
+    "network": "north-grid",
+    "kind": "rebalance",
+    "status": "succeeded",
+    "revision": 1,
+    "progress": 1,
+    "error": None,
+    "result": _RESULT,
+    "events": [EVENT],
+    "analysis": None,
+    "sender": "control-room",
+    **_TIMES,
+}
+WHAT_IF_JOB = JOB | {
+    "kind": "what_if",
+    "revision": 0,
+    "result": _RESULT
+    | {
+        "revision": 0,
+        "prime_flow": None,
+        "unserved": 7,
+        "min_cut": {"capacity": 38, "edges": ["p2", "p3"], "nodes": [], "sources": [], "sinks": []},
+        "flows": [{"id": "p1", "flow": 38}, {"id": "p3", "flow": 0}],
+        "lost_delivery": [{"id": "city", "before": 45, "after": 38}],
+    },
+}
+ANALYSIS_JOB = JOB | {
+    "kind": "analysis",
+    "events": None,
+    "analysis": ANALYSIS,
+    "result": {"revision": 1, "items": [{"id": "p1", "loss": 38, "max_flow": 0}]},
+}
+CANCELLED_JOB = ANALYSIS_JOB | {"status": "cancelled", "progress": 0.4, "result": None}
+
+
+def queued(job: Example) -> Example:
+    return job | {"status": "queued", "progress": 0, "result": None, "started_at": None, "finished_at": None}
+
+
+def page(item: Example, **fields: int) -> Example:
+    return {"items": [item], "next": None, **fields}
+
+
+SUMMARY: Example = {
+    "name": "north-grid",
+    "node_count": 3,
+    "edge_count": 3,
+    "revision": 1,
+    "pending": 0,
+    "max_flow": 38,
+    "unit": "GWh/d",
+    "decimals": 6,
+    "attributes": None,
+    "warnings": [],
+    "oldest_revision": 0,
+    "created_at": "2026-03-01T09:00:00Z",
+}
+_FIRST_JOB = queued(JOB) | {"kind": "solve", "revision": 0, "events": []}
+CREATED = SUMMARY | {"revision": None, "pending": 1, "max_flow": None, "job": _FIRST_JOB}
+REVISION: Example = {
+    "revision": 1,
+    "status": "succeeded",
+    "job_id": JOB["id"],
+    "events": [EVENT],
+    "error": None,
+    **_CHANGE,
+    "unserved": 7,
+    "sender": "control-room",
+    **_TIMES,
+}
+MAX_FLOW: Example = {"max_flow": 38, "revision": 1, "pending": 0, "demand": 45, "unserved": 7, "prime_flow": None}
+MIN_CUT: Example = {
+    "revision": 1,
+    "capacity": 38,
+    "edges": [
+        {"id": "p2", "capacity": 38, "failed": False, "repaired_capacity": 38, "from": "hub", "to": "city"},
+        {"id": "p3", "capacity": 0, "failed": True, "repaired_capacity": 7, "from": "hub", "to": "city"},
+    ],
+    "nodes": [],
+    "sources": [],
+    "sinks": [],
+}
+_NOT_GIVEN = {"mttf_hours": None, "mttr_hours": None, "attributes": None}
+EDGE: Example = {
+    **DOCUMENT["edges"][1],
+    "flow": 38,
+    "reverse_capacity": None,
+    "two_way": False,
+    "failed": False,
+    "utilization": 1,
+    "saturated": True,
+    "in_cut": True,
+    "geometry": None,
+    **_NOT_GIVEN,
+}
+NODE: Example = {
+    "id": "city",
+    "kind": "sink",
+    "supplied": 0,
+    "delivered": 38,
+    "demand": 45,
+    "through": True,
+    "failed": False,
+    "saturated": False,
+    "in_cut": False,
+    **dict.fromkeys(["x", "y", "flow", "supply", "prime_ratio", "capacity", "utilization"]),
+    **_NOT_GIVEN,
+}
+CALLER: Example = {"name": "control-room", "role": "operate", "key_required": True}
+STREAM = 'id: 1\ndata: {"id": "5b0e…", "kind": "rebalance", "status": "succeeded", "revision": 1, …}\n\n'
+EXPORTS = {
+    "json": '{"name": "north-grid", "revision": 1, "max_flow": 38, "nodes": […], "edges": […], …}',
+    "csv": "id,from,to,capacity,…\np1,well,hub,52.5,…\n",
+    "geojson": '{"type": "FeatureCollection", "features": […]}',
+    "graphml": '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">…</graphml>',
+}
+METRICS = 'flowmend_max_flow{network="north-grid"} 38.0\n'

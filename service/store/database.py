@@ -1,0 +1,189 @@
+"""Connections and transactions, and the few things that PostgreSQL and SQLite do differently.
+
+Both drivers run in autocommit mode and transactions are begun by hand, so that each is exactly of the kind asked for.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any, cast
+
+import psycopg
+from sqlalchemy import Connection, Table, create_engine, event, exc, make_url
+
+import migrations
+from service.errors import Unavailable
+
+CHANNEL = "flowmend"
+"""Of PostgreSQL's LISTEN and NOTIFY."""
+
+_PING_SECONDS = 3.0
+_STATEMENT_SECONDS = 10.0
+
+_POSTGRESQL_SESSION = """
+    SET application_name = 'flowmend';
+    SET TIME ZONE 'UTC';
+    -- A frozen process must not keep its locks.
+    SET idle_in_transaction_session_timeout = '8s';
+    SET lock_timeout = '9s';
+    -- Each of our queries has one index made for it. The statistics know nothing of a network that was loaded a moment
+    -- ago, and would have the planner scan or sort a million rows in the belief that there are none.
+    SET enable_seqscan = off;
+    SET enable_bitmapscan = off;
+    SET plan_cache_mode = force_custom_plan;
+    SET jit = off;
+"""
+_SQLITE_SESSION = ("busy_timeout = 30000", "synchronous = FULL", "foreign_keys = ON", "cache_size = -32000")
+_OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError, psycopg.OperationalError)
+
+
+class ImpatientConnection(psycopg.Connection[Any]):
+    """Gives up on a server that has gone silent, where psycopg would wait for ever."""
+
+    patience_seconds: float | None = _PING_SECONDS
+
+    def wait(self, gen: Any, interval: float = 0.1, timeout: float | None = None) -> Any:
+        if timeout is not None or self.patience_seconds is None:
+            return super().wait(gen, interval, timeout)
+        deadline = time.monotonic() + self.patience_seconds
+        try:
+            return super().wait(gen, interval, self.patience_seconds)
+        except Exception:
+            if time.monotonic() < deadline:
+                raise
+            self.pgconn.finish()
+            raise psycopg.OperationalError(f"no answer in {self.patience_seconds:g} seconds") from None
+
+
+class Database:
+    """A pool of connections. Whatever looks like an outage is raised as Unavailable."""
+
+    def __init__(self, url: str) -> None:
+        self.url = make_url(url)
+        self.is_sqlite = self.url.get_backend_name() == "sqlite"
+        self.engine = create_engine(
+            self.url,
+            isolation_level="AUTOCOMMIT",
+            skip_autocommit_rollback=False,
+            pool_size=10,
+            max_overflow=10,
+            pool_timeout=5,
+            pool_use_lifo=True,
+            pool_pre_ping=not self.is_sqlite,
+            hide_parameters=True,
+        )
+        self.local_listeners: list[Callable[[str], object]] = []
+        """Told of each announcement, on SQLite. PostgreSQL tells every process that listens on CHANNEL."""
+        # SQLite's own busy handler starves some writers.
+        self._write_lock: AbstractContextManager[object] = threading.Lock() if self.is_sqlite else nullcontext()
+        if self.is_sqlite:
+            event.listen(self.engine, "connect", _prepare_sqlite)
+        else:
+            event.listen(self.engine, "do_connect", lambda *_: self.connect_to_postgresql())
+
+    def connect_to_postgresql(self) -> ImpatientConnection:
+        """A connection outside the pool."""
+        arguments, options = self.engine.dialect.create_connect_args(self.url)
+        connection = ImpatientConnection.connect(*arguments, **{"connect_timeout": 3, **options}, autocommit=True)
+        connection.execute(_POSTGRESQL_SESSION)
+        return connection
+
+    def migrate(self) -> None:
+        """Bring the schema up to date, making a SQLite file if need be."""
+        if self.is_sqlite:
+            Path(self.url.database or "").parent.mkdir(parents=True, exist_ok=True)
+        with self._write_lock, self.look(patient=True) as connection:
+            migrations.upgrade(connection)
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def look(self, *, patient: bool = False) -> Iterator[Connection]:
+        """No transaction: for a single query. `patient` lifts the time limit on statements."""
+        try:
+            with self.engine.connect() as connection:
+                driver = _driver(connection)
+                _set_patience(driver, None if patient else _STATEMENT_SECONDS)
+                try:
+                    yield connection
+                finally:
+                    _set_patience(driver, _PING_SECONDS)
+        except (exc.SQLAlchemyError, psycopg.Error) as error:
+            if isinstance(error, _OUTAGES) or getattr(error, "connection_invalidated", False):
+                raise Unavailable("the database is not available") from error
+            raise
+
+    @contextmanager
+    def read(self) -> Iterator[Connection]:
+        """A transaction in which every query sees the same moment."""
+        with self.look() as connection:
+            connection.exec_driver_sql("BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield connection
+
+    @contextmanager
+    def write(self, *, durable: bool = True, patient: bool = False) -> Iterator[Connection]:
+        """A transaction that commits unless the block raises. One that is not `durable` need not wait for the disk."""
+        begin = "BEGIN ISOLATION LEVEL READ COMMITTED" + ("" if durable else "; SET LOCAL synchronous_commit = off")
+        with self._write_lock, self.look(patient=patient) as connection:
+            topics = connection.info["topics"] = []
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else begin)
+            yield connection
+            connection.commit()
+        for topic in topics:
+            for listener in self.local_listeners:
+                listener(topic)
+
+
+def announce(connection: Connection, topic: int | str) -> None:
+    """Wake those who wait for a network or a job, by its id, once this transaction has committed."""
+    if connection.dialect.name == "sqlite":
+        connection.info["topics"].append(str(topic))
+    else:
+        connection.exec_driver_sql("SELECT pg_notify(%s, %s)", (CHANNEL, str(topic)))
+
+
+def insert_rows(connection: Connection, table: Table, rows: Sequence[Iterable[object]]) -> None:
+    """Insert tuples of plain values, in the order of the table's columns, as fast as the database allows."""
+    if not rows:
+        return
+    target = f"{table.name} ({', '.join(map(connection.dialect.identifier_preparer.quote, table.c.keys()))})"
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({', '.join('?' * len(table.c))})", cast(Any, rows))
+        return
+    driver = _driver(connection)
+    try:
+        with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+    except psycopg.Error as error:
+        if not driver.closed:
+            raise
+        connection.invalidate()
+        raise psycopg.OperationalError(str(error)) from error
+
+
+def end_stalled_sessions(connection: Connection) -> None:
+    """Free the locks of our own processes that froze in the middle of a statement, where no server timeout applies."""
+    connection.exec_driver_sql("""
+        SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+        WHERE datname = current_database() AND usename = current_user AND application_name = 'flowmend'
+          AND state = 'active' AND wait_event IN ('ClientRead', 'ClientWrite') AND backend_xid IS NOT NULL
+          AND query_start < clock_timestamp() - interval '10 seconds'
+    """)
+
+
+def _driver(connection: Connection) -> Any:
+    return connection.connection.driver_connection
+
+
+def _set_patience(driver: object, seconds: float | None) -> None:
+    if isinstance(driver, ImpatientConnection):
+        driver.patience_seconds = seconds
+
+
+def _prepare_sqlite(driver: Any, _: object) -> None:
+    for pragma in _SQLITE_SESSION:
+        driver.execute(f"PRAGMA {pragma}")

@@ -1,0 +1,152 @@
+"""The workers' side of revisions: claiming those that wait, and storing what they did."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, bindparam, delete, select, update
+
+from service.store import changes, histograms, leases, networks, tables, uploads
+from service.store.database import Database, announce, insert_rows
+from service.store.jobs import Job, JobKind, Status, Totals, revisions
+from service.store.kinds import Kind, Part, pieces
+from service.store.leases import LeaseLost
+from service.store.tables import jobs, now, states
+
+MAX_BATCH = 200
+
+_ACCEPTED = select(tables.networks.c.accepted_revision).where(tables.networks.c.id == states.c.network_id)
+WAITING = select(states.c.network_id).where(states.c.revision < _ACCEPTED.scalar_subquery(), leases.is_free(states))
+"""The networks that have revisions to apply, and nobody applying them."""
+
+_ONE_WAITING = WAITING.where(states.c.network_id == bindparam("network")).correlate(None)
+_CLAIM = (
+    update(states)
+    .where(states.c.network_id == _ONE_WAITING.with_for_update(key_share=True, skip_locked=True).scalar_subquery())
+    .values(lease=bindparam("token"), lease_expires=leases.expiry())
+    .returning(*states.c["revision", "totals", "histograms"])
+)
+_IF_LEASED = update(states).where(states.c.network_id == bindparam("network"), states.c.lease == bindparam("token"))
+_RUN_OF_JOBS = update(jobs).where(
+    jobs.c.network_id == bindparam("of_network"), jobs.c.revision.between(bindparam("first"), bindparam("last"))
+)
+_START = _RUN_OF_JOBS.values(status=Status.RUNNING, attempts=jobs.c.attempts + 1)
+_UNSTART = _RUN_OF_JOBS.values(status=Status.QUEUED, attempts=jobs.c.attempts - 1)
+_END = update(jobs).where(jobs.c.id == bindparam("job_id"))
+
+
+class Outcome(NamedTuple):
+    """How a revision ended: with a result or with an error, and the totals from then on."""
+
+    job: Job
+    totals: Totals
+    result: dict[str, Any] | None = None
+    error: str | None = None
+
+    @property
+    def status(self) -> Status:
+        return Status.SUCCEEDED if self.error is None else Status.FAILED
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The lease on a network, and the next revisions to apply. Whatever stores work may raise LeaseLost."""
+
+    database: Database
+    network_id: int
+    token: str
+    revision: int
+    """The last one applied."""
+    totals: Totals
+    histograms: histograms.Histograms
+    jobs: list[Job]
+    """With `attempts` as it was before this one."""
+
+    def renewed(self) -> AbstractContextManager[None]:
+        return leases.renewed(self.database, states, network_id=self.network_id, lease=self.token)
+
+    def store_first(self, kind: Kind[Part], parts: Iterable[Part]) -> None:
+        """Write rows of revision 0, in short transactions. Nobody reads them until `commit`."""
+        for rows in pieces(changes.first_rows(kind, self.network_id, parts)):
+            with self.database.write(durable=False) as connection:
+                self._update_state(connection, lease=self.token)
+                insert_rows(connection, kind.table, rows)
+
+    def discard_first(self) -> None:
+        """Delete what an earlier attempt at the first solve left behind."""
+        with self.database.write(patient=True) as connection:
+            self._update_state(connection, lease=self.token)
+            changes.delete_parts(connection, self.network_id)
+
+    def commit(self, outcomes: Sequence[Outcome], *changed: changes.Changes[Any]) -> None:
+        """Store the outcomes of the first jobs with the parts that they changed, and give up the lease."""
+        finished_at, ended = now(), []
+        for outcome in outcomes:
+            job, totals, result, error = outcome
+            fields = {"status": outcome.status, "result": result, "error": error, "totals": totals}
+            ended.append({"job_id": job.id, "finished_at": finished_at, **fields})
+            if result is not None and job.kind == JobKind.REBALANCE:
+                latency_seconds = max((finished_at - job.created_at).total_seconds(), 0)
+                histograms.observe(self.histograms, "event_latency_seconds", latency_seconds)
+                histograms.observe(self.histograms, "event_nodes_visited", result["nodes_visited"])
+        state = {"revision": outcomes[-1].job.revision, "totals": outcomes[-1].totals, "histograms": self.histograms}
+        with self.database.write() as connection:
+            self._update_state(connection, **state, **leases.RELEASED)
+            for of_one_kind in changed:
+                of_one_kind.write(connection, self.network_id)
+            connection.execute(_END, ended)
+            self._unstart(connection, self.jobs[len(outcomes) :])
+            if self.revision == tables.UNSOLVED:
+                uploads.discard(connection, self.network_id)
+            announce(connection, self.network_id)
+
+    def refuse_network(self, reason: str) -> None:
+        """End a first solve that failed. The network goes, so that its name is free; its jobs stay to say why."""
+        with self.database.write(patient=True) as connection:
+            # The same order of locks as in deleting it.
+            connection.execute(select(tables.networks.c.id).filter_by(id=self.network_id).with_for_update())
+            self._update_state(connection, **leases.RELEASED)
+            networks.remove_contents(connection, self.network_id)
+            ended = update(jobs).where(jobs.c.network_id == self.network_id, jobs.c.finished_at.is_(None))
+            ended = ended.values(status=Status.FAILED, finished_at=now(), error=reason)
+            connection.execute(ended.where(jobs.c.kind == JobKind.SOLVE))
+            behind = ended.values(error=f"the network was refused: {reason}", idempotency_key=None)
+            for job_id in connection.scalars(behind.returning(jobs.c.id)).all():
+                announce(connection, job_id)
+            connection.execute(delete(tables.steps).where(tables.steps.c.network_id == self.network_id))
+
+    def release(self, *, count_attempt: bool) -> None:
+        """Give up the lease with nothing done."""
+        with self.database.write() as connection:
+            self._update_state(connection, **leases.RELEASED)
+            if not count_attempt:
+                self._unstart(connection, self.jobs)
+
+    def _update_state(self, connection: Connection, **values: object) -> None:
+        if not connection.execute(_IF_LEASED, {"network": self.network_id, "token": self.token, **values}).rowcount:
+            raise LeaseLost
+
+    def _unstart(self, connection: Connection, run: Sequence[Job]) -> None:
+        if run:
+            connection.execute(_UNSTART, {**_bounds(run), "started_at": None})
+
+
+def claim(database: Database, network_id: int) -> Claim | None:
+    """Lease a network and start its next revisions, unless none waits or another worker has it."""
+    token = leases.new_token()
+    with database.write(durable=False) as connection:
+        state = connection.execute(_CLAIM, {"network": network_id, "token": token}).first()
+        if state is None:
+            return None
+        waiting = revisions(connection, network_id, state.revision + 1, state.revision + MAX_BATCH)
+        # A job that was under way when a worker died runs alone, so that the blame falls on the right one.
+        untried = list(takewhile(lambda job: job.kind == JobKind.REBALANCE and not job.attempts, waiting))
+        batch = untried or waiting[:1]
+        connection.execute(_START, {**_bounds(batch), "started_at": now()})
+    return Claim(database, network_id, token, state.revision, state.totals, state.histograms, batch)
+
+
+def _bounds(run: Sequence[Job]) -> dict[str, int | None]:
+    return {"of_network": run[0].network_id, "first": run[0].revision, "last": run[-1].revision}

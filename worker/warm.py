@@ -1,0 +1,64 @@
+"""Flows kept in memory between jobs.
+
+A flow is *taken* out for a job and *kept* again only once the database holds the same state. So a job that fails at
+any point leaves nothing here that is ahead of the database.
+"""
+
+import threading
+
+from massbalance.flow import Flow
+from service.store import networks, parts
+from service.store.database import Database
+from service.store.kinds import EDGES, NODES, PIECE
+from service.store.snapshot import StoredSnapshot
+
+
+class WarmFlows:
+    """The most recently used flows, within a budget. The last one stays even if it is larger."""
+
+    def __init__(self, database: Database, budget_bytes: int) -> None:
+        self._database, self._budget_bytes = database, budget_bytes
+        self._flows: dict[tuple[int, int], tuple[Flow, int]] = {}
+        """With its size, by network id and revision, the least recently used first."""
+        self._lock = threading.Lock()
+        self.nbytes = 0
+
+    def take(self, network_id: int, revision: int) -> Flow:
+        """The flow as it is stored for a revision. Nothing is solved and no event replayed: maximum flows differ."""
+        with self._lock:
+            held = max((at for of, at in self._flows if of == network_id and at <= revision), default=None)
+            flow = None if held is None else self._pop((network_id, held))
+        if flow is not None and held is not None:
+            if held == revision or self._catch_up(flow, network_id, held, revision):
+                return flow
+            del flow
+        network, results = StoredSnapshot(self._database, network_id, revision).load()
+        return Flow.resume(network, results.edge_flow)
+
+    def keep(self, network_id: int, revision: int, flow: Flow) -> None:
+        with self._lock:
+            if (network_id, revision) in self._flows:
+                self._pop((network_id, revision))
+            self._flows[network_id, revision] = flow, (size := flow.nbytes)
+            self.nbytes += size
+            while self.nbytes > self._budget_bytes and len(self._flows) > 1:
+                self._pop(next(iter(self._flows)))
+
+    def _pop(self, key: tuple[int, int]) -> Flow:
+        flow, size = self._flows.pop(key)
+        self.nbytes -= size
+        return flow
+
+    def _catch_up(self, flow: Flow, network_id: int, held: int, revision: int) -> bool:
+        """Adopt the parts that have changed, unless the record of that has been pruned or loading is as quick."""
+        changed, most = parts.Filter(changed_since=held), max(PIECE, len(flow.network.edges) // 4)
+        with self._database.read() as connection:
+            if networks.get(connection, network_id).oldest_revision > held:
+                return False
+            edges, more = parts.page(connection, EDGES, network_id, revision, changed, limit=most)
+            if more is not None:
+                return False
+            nodes, _ = parts.page(connection, NODES, network_id, revision, changed)
+            removed = parts.removed_edges(connection, network_id, held, revision)
+        flow.catch_up(edges, nodes, removed)
+        return True
