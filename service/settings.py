@@ -10,9 +10,11 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from sqlalchemy.engine import make_url
 from sqlalchemy.exc import ArgumentError
 
+from massbalance.analyses import AnalysisLimits
 from massbalance.limits import DEFAULT_LIMITS, Limits
 
 MIB = 1 << 20
+_FOR_ANALYSES = AnalysisLimits()
 
 
 def _default_database_url() -> str:
@@ -45,9 +47,20 @@ class Settings(BaseSettings):
     max_streams: PositiveInt = 1_000
     max_requests_per_minute: PositiveInt = 60_000
 
+    max_parts: PositiveInt = _FOR_ANALYSES.max_parts
+    max_chunks: PositiveInt = _FOR_ANALYSES.max_chunks
+    max_failed_parts: PositiveInt = _FOR_ANALYSES.max_failed_parts
+    max_runs: PositiveInt = _FOR_ANALYSES.max_runs
+    max_horizon_hours: PositiveInt = _FOR_ANALYSES.max_horizon_hours
+    max_changes_per_run: PositiveInt = _FOR_ANALYSES.max_changes_per_run
+
     @cached_property
     def limits(self) -> Limits:
         return Limits(**self.model_dump(include={field.name for field in fields(Limits)}))
+
+    @cached_property
+    def analysis_limits(self) -> AnalysisLimits:
+        return AnalysisLimits(**self.model_dump(include={field.name for field in fields(AnalysisLimits)}))
 
     @field_validator("database_url")
     @classmethod

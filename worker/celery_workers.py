@@ -23,7 +23,7 @@ from worker.runner import SWEEP_SECONDS, Runner, load_kernels, sweep
 
 _GRACE_SECONDS = 2.0
 """For jobs to end at shutdown. Those that do not are taken over when their leases run out."""
-_ANALYSIS_NICENESS = 19
+_ANALYSIS_NICENESS = 10
 
 logger = logging.getLogger(__name__)
 
@@ -63,17 +63,23 @@ def _stop(workers: Sequence[BaseProcess]) -> None:
 def _work(settings: Settings, broker_url: str, queue: str, size: int, parent: int) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
-    if queue == tasks.ANALYSES:
-        os.nice(_ANALYSIS_NICENESS)
 
     @cache
     def runner() -> Runner:
         """One for each process of the pool, made after the fork."""
+        if queue == tasks.ANALYSES:
+            os.nice(_ANALYSIS_NICENESS)
         return Runner(Database(settings.database_url), settings, tasks.Publisher(broker_url))
 
+    def rebalance(network_id: int) -> None:
+        runner()(tasks.rebalance(network_id))
+
+    def answer(kind: str) -> None:
+        runner()(tasks.answer(kind))
+
     app = tasks.celery_app(broker_url)
-    app.task(name=tasks.REBALANCE)(lambda network_id: runner()(tasks.rebalance(network_id)))
-    app.task(name=tasks.ANSWER)(lambda kind: runner()(tasks.answer(kind)))
+    app.task(rebalance, name=tasks.REBALANCE)
+    app.task(answer, name=tasks.ANSWER)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # Keeps ours.
     signals.worker_ready.connect(lambda **_: log(logger, logging.INFO, "worker ready", queue=queue), weak=False)
     app.Worker(

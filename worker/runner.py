@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from massbalance.engine import warm_up
+from massbalance.analyses import warm_up
 from service import tasks
 from service.errors import NotFound, Unavailable
 from service.logs import log, log_context
@@ -17,7 +17,8 @@ from service.store.jobs import Job
 from service.store.leases import LeaseLost
 from service.store.tables import UNSOLVED
 from service.tasks import Task
-from worker import answers, rebalance
+from worker import rebalance
+from worker.answers import Answerer
 from worker.journal import identify
 from worker.warm import WarmFlows
 
@@ -29,11 +30,12 @@ logger = logging.getLogger(__name__)
 
 
 class Runner:
-    """Runs the tasks of one queue. Safe to share between threads."""
+    """Runs the tasks of one queue. Those of the events queue may run in several threads at once."""
 
     def __init__(self, database: Database, settings: Settings, ring: tasks.Ring) -> None:
         self._database, self._settings, self._ring = database, settings, ring
         self._warm = WarmFlows(database, settings.warm_bytes)
+        self._answerer = Answerer(self._warm, settings, ring)
 
     def __call__(self, task: Task) -> None:
         """Never raises: the sweep rings again for whatever is left undone."""
@@ -50,8 +52,9 @@ class Runner:
             return self._rebalance(int(task.argument))
         step = questions.claim(self._database, str(task.argument))
         if step is None:
+            self._answerer.rest()
             return False
-        self._attempt(step, step.job, lambda: answers.take_step(step, self._warm, self._settings, self._ring))
+        self._attempt(step, step.job, lambda: self._answerer.take(step))
         return True
 
     def _rebalance(self, network_id: int) -> bool:

@@ -87,7 +87,13 @@ COMPONENTS: dict[str, Schema] = {
             _variant("repair_plan", {"crews": _COUNT}),
             _variant(
                 "availability",
-                {"horizon_hours": _HOURS, "runs": _COUNT, "seed": {"type": "integer", "minimum": 0}, **_RELIABILITY},
+                {
+                    "horizon_hours": _HOURS,
+                    "runs": _COUNT,
+                    "seed": _COUNT | {"minimum": 0},
+                    "top": _COUNT,
+                    **_RELIABILITY,
+                },
             ),
         ]
     },

@@ -57,7 +57,12 @@ ANALYSIS_JOB = JOB | {
     "kind": "analysis",
     "events": None,
     "analysis": ANALYSIS,
-    "result": {"revision": 1, "items": [{"id": "p1", "loss": 38, "max_flow": 0}]},
+    "result": {
+        "revision": 1,
+        "max_flow": 38,
+        "count": 2,
+        "items": [{"kind": "edge", "id": "p1", "loss": 38, "max_flow": 0}],
+    },
 }
 CANCELLED_JOB = ANALYSIS_JOB | {"status": "cancelled", "progress": 0.4, "result": None}
 

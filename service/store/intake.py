@@ -5,6 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Text, bindparam, select, type_coerce, update
 
+from massbalance import analyses
 from massbalance.errors import InvalidEvent, LimitExceeded, quote
 from massbalance.events import LAYOUT_TYPES, Event, parse_events
 from service.errors import Busy
@@ -28,8 +29,6 @@ def accept(database: Database, settings: Settings, name: str, kind: JobKind, req
             return earlier
         _check_room(connection, settings, head, kind)
         if kind == JobKind.ANALYSIS:
-            from massbalance import analyses
-
             counts = {"edge_count": head.totals["edge_count"], "node_count": head.totals["node_count"]}
             analyses.parse(request, **counts, limits=settings.analysis_limits)
         else:

@@ -67,7 +67,7 @@ class Step:
         with self.database.write() as connection:
             self._lock(connection, chunk_count=chunk_count)
             self._update(connection, finished_at=now(), **leases.RELEASED)
-            add_steps(connection, self.job, range(chunk_count) or [COMBINE], self.revision)
+            add_steps(connection, self.job, range(chunk_count), self.revision)
 
     def store_chunk(self, result: object) -> None:
         with self.database.write(durable=False) as connection:
