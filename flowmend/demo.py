@@ -59,13 +59,13 @@ _STATIONS: dict[str, Point] = {
 }
 _MAINS = (
     Main("lng-sendout", "lng-terminal", "island-header", 420, tapped=False),
-    Main("strait-north", "island-header", "north-landfall", 150, 3, tapped=False),
-    Main("strait-south", "island-header", "south-landfall", 130, -3, tapped=False),
+    Main("strait-north", "island-header", "north-landfall", 190, 3, tapped=False),
+    Main("strait-south", "island-header", "south-landfall", 155, -3, tapped=False),
     Main("strait-old", "island-header", "south-landfall", 45, 4, tapped=False),
     Main("import-line", "border-import", "border-compressor", 260, tapped=False),
     Main("field-line", "gas-field", "west-junction", 110, -3, tapped=False),
-    Main("cavern-a", "salt-cavern", "south-junction", 50, 4, tapped=False),
-    Main("cavern-b", "salt-cavern", "south-junction", 30, -4, tapped=False),
+    Main("cavern-a", "salt-cavern", "south-junction", 65, 4, tapped=False),
+    Main("cavern-b", "salt-cavern", "south-junction", 30, -7, tapped=False),
     Main("bio-feed", "biomethane-plant", "north-junction", 15, 1, tapped=False),
     Main("coast-main", "north-landfall", "north-junction", 150, -4),
     Main("moor-main", "north-landfall", "central-hub", 90, -3),
@@ -91,6 +91,7 @@ _SOURCES = {  # supply, and the share of methane in it
 }
 _LARGE_DEMANDS = {"capital": 130, "port-city": 60, "power-station": 95, "steelworks": 35}
 _STATION_CAPACITIES = {"border-compressor": 180, "central-hub": 220, "east-junction": 210}
+_NARROW_SECTIONS = {"strait-north-1": 150, "strait-south-1": 130, "cavern-a-1": 50}
 _REPAIR_HOURS_OF_FAILED = {"strait-old-2": 120, "cavern-b-1": 36, "bio-feed-1": 8}
 
 
@@ -206,7 +207,7 @@ class _Region:
                 "id": name,
                 "from": tail,
                 "to": head,
-                "capacity": capacity,
+                "capacity": _NARROW_SECTIONS.get(name, capacity),
                 "two_way": two_way,
                 "failed": name in _REPAIR_HOURS_OF_FAILED,
                 "mttf_hours": round(1_500_000 / length, -3),
