@@ -1,11 +1,18 @@
 """Fixtures for every test folder. `tests/harness` has the parts, for tests that need other scopes or settings."""
 
+import signal
+
 import pytest
 
 pytest.register_assert_rewrite("tests.harness")
 
 from tests import harness  # noqa: E402
 from tests.harness.machine import find_chromium  # noqa: E402
+
+
+def pytest_configure():
+    # A run that is told to stop ends its servers and drops its databases, as it does after Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
