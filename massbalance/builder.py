@@ -16,6 +16,7 @@ from massbalance.findings import Findings, Place
 from massbalance.ids import Ids, default_edge_id
 from massbalance.limits import DEFAULT_LIMITS, Limits
 from massbalance.network import Edges, Network, Nodes
+from massbalance.terminals import Terminals
 
 T = TypeVar("T")
 
@@ -23,7 +24,6 @@ _BATCH_SIZE = 250
 """Small enough that a batch's objects die young. Survivors set off full garbage collections, each of which walks all
 the ids so far, and reading would take quadratic time."""
 _AMOUNT_FIELDS = ("capacity", "reverse_capacity", "supply", "demand")
-_ROLES = {"supply": "source", "demand": "sink"}
 
 # The array columns of Nodes and Edges: each one's default and type.
 _PART_ARRAYS: dict[str, tuple[object, DTypeLike]] = {
@@ -64,8 +64,7 @@ class NetworkBuilder(Findings):
         super().__init__()
         self.limits = limits
         self.header: dict[str, Any] = {}
-        self.terminals_hint = ""
-        """Added to the fault of a source or sink that is missing or unknown."""
+        self.terminals = Terminals(self)
         self._shapes = shapes_for(DEFAULT_DECIMALS, limits)
         self._node_positions: dict[str, int] = defaultdict(count().__next__)  # Looking a node up adds it.
         self._declared: set[int] = set()
@@ -74,7 +73,6 @@ class NetworkBuilder(Findings):
         self._taken: set[Any] = set()
         self._edge_arrays: dict[str, list[tuple[int, NDArray[Any]]]] = {name: [] for name in _EDGE_ARRAYS}
         self._edge_objects: dict[str, Any] = {"geometry": {}, "attributes": {}}
-        self._terminals: dict[str, list[tuple[dict[str, Any], Place]]] = {limit: [] for limit in _ROLES}
 
     @property
     def decimals(self) -> int:
@@ -153,29 +151,10 @@ class NetworkBuilder(Findings):
         """Take a sink's object, or a bare node id."""
         self._add_terminal("demand", self._shapes.sink, sink, at)
 
-    def withdraw_terminals(self, node_ids: Iterable[str]) -> None:
-        """Forget that these nodes were sources or sinks."""
-        unwanted = set(node_ids)
-        for terminals in self._terminals.values():
-            terminals[:] = [(values, at) for values, at in terminals if values.get("node") not in unwanted]
-
-    def choose_terminals(self, sources: Sequence[str], sinks: Sequence[str]) -> None:
-        """Put each list that is not empty in place of the terminals so far. One that stays keeps its limit."""
-        chosen = {"supply": dict.fromkeys(sources), "demand": dict.fromkeys(sinks)}
-        for limit, other in (("supply", "demand"), ("demand", "supply")):
-            earlier, self._terminals[limit] = self._terminals[limit], []
-            for values, at in earlier:
-                node_id = values.get("node")
-                if node_id in chosen[limit] or not (chosen[limit] or node_id in chosen[other]):
-                    self._terminals[limit].append((values, at))
-                else:
-                    self.warn(f"{_ROLES[limit]}s of the file that the options leave out", quote(node_id))
-            kept = {values.get("node") for values, _ in self._terminals[limit]}
-            self._terminals[limit] += [({"node": node_id}, None) for node_id in chosen[limit] if node_id not in kept]
-
     def build(self) -> Network:
         """Raises InvalidNetwork with every fault found."""
-        self._place_terminals()
+        for node, values in self.terminals.placed(self._node_positions).items():
+            self._set_node_fields(node, values)
         edge_ids = self._name_edges()
         self.raise_faults()
         return Network(self._nodes(), self._edges(edge_ids), warnings=self.warnings, **self.header)
@@ -241,29 +220,8 @@ class NetworkBuilder(Findings):
     def _add_terminal(self, limit: str, shape: Shape, terminal: object, at: Place) -> None:
         values, faults = self._read(shape, terminal if isinstance(terminal, Mapping) else {"node": terminal}, at)
         self._refuse_all(faults, at, node_id=values.get("node"))
-        self._terminals[limit].append((values, at))
-        self.check_room(nodes=len(self._terminals[limit]))
-
-    def _place_terminals(self) -> None:
-        hint = self.terminals_hint
-        for limit, role in _ROLES.items():
-            if not self._terminals[limit]:
-                self.refuse(Fault(f"has no entry; a network needs at least one {role}{hint}", f"{role}s"))
-            for values, at in self._terminals[limit]:
-                node_id = values.pop("node", None)
-                if node_id is None:
-                    continue
-                node = self._node_positions.get(node_id)
-                if node is None:
-                    self.refuse(
-                        Fault(f"is named as a {role}, but the network has no such node{hint}", node_id=node_id), at
-                    )
-                elif node in self._node_fields[limit]:
-                    self.refuse(Fault(f"is named as a {role} twice", node_id=node_id), at)
-                elif any(node in self._node_fields[other] for other in _ROLES):
-                    self.refuse(Fault("is both a source and a sink", node_id=node_id), at)
-                else:
-                    self._set_node_fields(node, {limit: UNLIMITED} | values)
+        self.terminals.add(limit, values, at)
+        self.check_room(nodes=self.terminals.count(limit))
 
     def _name_edges(self) -> list[str]:
         """Give ids to the edges without one, after all the others have claimed theirs."""

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-_ROWS_SHOWN = 20
+_ROWS_SHOWN = 15
 _NODE_LIMITS = {"nodes": (CUT_CAPACITY, "capacity"), "sources": (CUT_SUPPLY, "supply"), "sinks": (CUT_DEMAND, "demand")}
 
 Report = dict[str, Any]
@@ -160,9 +160,6 @@ def _summary(report: Report) -> Iterator[str]:
         yield f"Prime flow: {amount(report['prime_flow'])}"
     if report["unserved"] is not None:
         yield f"Unserved demand: {amount(report['unserved'])} of {amount(report['demand'])}"
-    if short := report["short_sinks"]:
-        yield "\nSinks that go short:"
-        yield from _table([(sink["id"], f"gets {sink['delivered']:f} of {amount(sink['demand'])}") for sink in short])
 
     cut, rows = report["min_cut"], []
     for kind, label in (("edges", "edge"), ("nodes", "node"), ("sources", "supply at")):
@@ -179,6 +176,9 @@ def _summary(report: Report) -> Iterator[str]:
             yield f"  and the sinks before it, which get all they ask for: {len(cut['sinks']):,}"
     else:
         yield "\nNo bottleneck: no route leads to the sinks that go short."
+    if short := report["short_sinks"]:
+        yield "\nSinks that go short (another flow of the same size may share it out differently):"
+        yield from _table([(sink["id"], f"gets {sink['delivered']:f} of {amount(sink['demand'])}") for sink in short])
 
 
 def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:

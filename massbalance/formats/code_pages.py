@@ -30,7 +30,9 @@ def guess(data: bytes, expected: Iterable[str], findings: Findings) -> str:
     if 2 * sum(map(is_utf8, words)) >= len(words):
         return "utf-8"  # Text in two encodings could spell one id in two ways. Decoding it will name the line.
     letters = b"".join(words)
+    # In Latin scripts, accented letters stand alone among plain ones.
     is_latin = 5 * sum(byte < 0x80 for byte in letters) >= 2 * len(letters) or max(map(len, words)) < 3
+    is_latin = is_latin and not any(re.search(rb"[\x80-\xff]{6}", word) for word in words)
     possible = [page for page in (*_LATIN, *_OTHERS) if _decodes(data, page)]  # mac_roman decodes any bytes.
     wanted = list(islice((word for word in expected if not word.isascii()), 10))
     fitting = [page for page in possible if all(word.encode(page, "replace") in data for word in wanted)] or possible

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
@@ -38,6 +39,8 @@ def _grid(
 ) -> Grid:
     start, delimiter, heading_row = _find_headings(data, score, delimiter, builder)
     names = grids.trimmed(heading_row, builder.limits)
+    if not data.isascii() and not headings.is_export(names):
+        data = unicodedata.normalize("NFC", data.decode()).encode()  # macOS writes an accent apart from its letter.
     if b'" ' in data or b'"\t' in data:
         data = _without_padding_after_quotes(data, delimiter)
 

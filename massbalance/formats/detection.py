@@ -47,7 +47,9 @@ def text_format(data: bytes) -> str:
     for format, sign in _SIGNS.items():
         if re.search(_LINE_START + sign, head, re.IGNORECASE):
             return format
-    if b"\0" in head:
+    if re.search(rb'[\r\n]\{\s*"', head[:500]):  # Behind a comment, which the reader will point out.
+        return "json"
+    if head.count(0) > 1 + len(head) // 1000:
         raise InvalidNetwork("the file is not text, a workbook or gzip")
     return "csv"
 

@@ -34,7 +34,8 @@ def describe(properties: Mapping[str, Any], builder: NetworkBuilder) -> None:
 
 def add_edges(table: Table, roles: Roles, options: ReadOptions, builder: NetworkBuilder, *, implied_ends: bool) -> None:
     """With `implied_ends`, the table's records know their ends without any column."""
-    _check_roles(table, roles, options, builder, implied_ends)
+    _require_columns(table, roles, options, implied_ends)
+    _warn_of_unused_columns(table, roles, options, builder)
     reader, end_nodes = CellReader(table, roles, options, builder), _EndNodes(builder)
     for block in table.blocks(roles):
         edges = _ends(block, reader) | _capacities(block, reader, options, builder)
@@ -51,7 +52,7 @@ def add_edges(table: Table, roles: Roles, options: ReadOptions, builder: Network
     add_described_nodes(end_nodes.described(), builder)
 
 
-def _check_roles(table: Table, roles: Roles, options: ReadOptions, builder: NetworkBuilder, implied_ends: bool) -> None:
+def _require_columns(table: Table, roles: Roles, options: ReadOptions, implied_ends: bool) -> None:
     faults = []
     if not implied_ends and not headings.has_ends(roles):
         advice = ", or a column of both ends with ends_column"
@@ -60,6 +61,15 @@ def _check_roles(table: Table, roles: Roles, options: ReadOptions, builder: Netw
         faults.append(headings.missing_column("capacity", table.headings, ", or give default_capacity"))
     if faults:
         raise InvalidNetwork(faults)
+
+
+def _warn_of_unused_columns(table: Table, roles: Roles, options: ReadOptions, builder: NetworkBuilder) -> None:
+    if all(end in roles and end not in options.columns for end in ENDS) and not headings.is_export(table.headings):
+        used = [roles[end].text for end in ENDS]
+        for heading in table.headings:
+            if heading not in used and (headings.EDGES.look_up(heading) or "?")[0] in ENDS:
+                message = f"the ends were read from {headings.listed(used)}; from_column and to_column can name others"
+                builder.warn(message, quote(heading))
     if not roles.keys() & {"two_way", "one_way", "reverse_capacity"} and "osmid" not in table.headings:
         # OSMnx lists a two-way street once in each direction, so its `oneway` changes nothing.
         for heading in filter(_DIRECTION.fullmatch, table.headings):

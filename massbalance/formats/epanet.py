@@ -11,7 +11,7 @@ from massbalance.amounts import EXACT
 from massbalance.builder import NetworkBuilder
 from massbalance.errors import Fault, InvalidNetwork, LimitExceeded, quote
 from massbalance.formats import cells
-from massbalance.formats.epanet_sections import Row, keyword, read_sections
+from massbalance.formats.epanet_sections import Row, Section, keyword, read_sections
 from massbalance.formats.options import ReadOptions
 from massbalance.parts import Geometry
 
@@ -60,7 +60,7 @@ def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
 
 
 class _Model:
-    def __init__(self, sections: dict[str, list[Row]], builder: NetworkBuilder) -> None:
+    def __init__(self, sections: dict[str, Section], builder: NetworkBuilder) -> None:
         self._sections, self._builder = sections, builder
         self._positions = {row.words[0]: point for row in sections["COOR"] if (point := self._point(row))}
 
@@ -157,6 +157,7 @@ class _Model:
                 self._builder.add_source({"node": node_id, "supply": -demand}, lines[node_id])
 
     def _links(self) -> list[_Link]:
+        self._builder.check_room(edges=sum(len(self._sections[section]) for section in ("PIPE", "PUMP", "VALV")))
         readers = {"PIPE": self._pipe, "PUMP": self._pump, "VALV": self._valve}
         return [
             read(row) for section, read in readers.items() for row in self._sections[section] if self._has_ends(row)

@@ -1,7 +1,9 @@
 """The syntax of EPANET .inp files: sections of rows of words."""
 
+import io
 import re
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from massbalance.errors import Fault, InvalidNetwork, quote
@@ -25,14 +27,36 @@ class Row(NamedTuple):
         return self.words[index] if index < len(self.words) else ""
 
 
+class Section:
+    """Rows that are kept as text, which is a twentieth of their size as words."""
+
+    def __init__(self) -> None:
+        self._numbers = array("i")
+        self._text = bytearray()
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __iter__(self) -> Iterator[Row]:
+        for number, line in zip(self._numbers, map(bytes.decode, io.BytesIO(self._text)), strict=True):
+            yield Row(
+                number,
+                [quoted or bare for quoted, bare in _WORD.findall(line.strip())] if '"' in line else line.split(),
+            )
+
+    def append(self, number: int, line: str) -> None:
+        self._numbers.append(number)
+        self._text += f"{line}\n".encode()
+
+
 def keyword(word: str, keywords: Iterable[str]) -> str | None:
     word = word.upper()
     return next((known for known in keywords if word.startswith(known)), None)
 
 
-def read_sections(data: bytes, findings: Findings) -> dict[str, list[Row]]:
+def read_sections(data: bytes, findings: Findings) -> dict[str, Section]:
     """The rows of the sections that bear on the flow, by the first four letters of their names."""
-    sections: dict[str, list[Row]] = {name: [] for name in _READ}
+    sections = {name: Section() for name in _READ}
     current = None
     for number, line in enumerate(lines(data), 1):
         line = line.partition(";")[0].strip()
@@ -46,6 +70,5 @@ def read_sections(data: bytes, findings: Findings) -> dict[str, list[Row]]:
             if current is None and not keyword(name, _SKIPPED):
                 findings.warn("unknown sections were skipped", f"{quote(line)} on line {number}")
         elif line and current is not None:
-            words = [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
-            current.append(Row(number, words))
+            current.append(number, line)
     return sections

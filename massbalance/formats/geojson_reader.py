@@ -6,7 +6,7 @@ from typing import Any
 
 from massbalance import exact_json, fields
 from massbalance.builder import NetworkBuilder
-from massbalance.errors import Fault, InvalidNetwork, quote
+from massbalance.errors import Fault, InvalidNetwork, LimitExceeded, quote
 from massbalance.formats import cells, edge_table, headings, node_table
 from massbalance.formats.headings import Roles
 from massbalance.formats.junctions import Junctions
@@ -15,6 +15,7 @@ from massbalance.formats.tables import Record, Records
 from massbalance.parts import Geometry
 
 _DEFAULT_TOLERANCE = 1e-8  # About a millimetre in degrees: no more than the noise of a change of projection.
+_MAX_PIECES = 100  # Each gets its own copy of the properties.
 
 Line = tuple[Record, list[Geometry]]
 """A line feature and its unbroken stretches."""
@@ -34,7 +35,7 @@ def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
 
     edges, nodes = Records([record for record, _ in lines]), Records(points)
     roles, node_roles = headings.edge_roles(edges.headings, options), headings.node_roles(nodes.headings)
-    if headings.has_ends(roles) or options.columns.keys() & set(headings.ENDS):
+    if (headings.has_ends(roles) and options.tolerance is None) or options.columns.keys() & set(headings.ENDS):
         for record, stretches in lines:
             _draw(record, list(chain.from_iterable(stretches)))
         edge_table.add_edges(edges, roles, options, builder, implied_ends=False)
@@ -138,12 +139,16 @@ def _join(
     for record, stretches in lines:
         if not stretches:
             builder.refuse(Fault("has neither a line nor properties that name its ends"), record.at)
+        if len(stretches) > _MAX_PIECES:
+            raise LimitExceeded(
+                Fault(f"the line is in more than the limit of {_MAX_PIECES} pieces", item=str(record.at))
+            )
         for number, points in enumerate(stretches, 1):
             edge = record if number == len(stretches) == 1 else _piece(record, number, roles, builder)
             edge.implied.update({"from": junctions.name(points[0]), "to": junctions.name(points[-1])})
             _draw(edge, points)
             edges.append(edge)
-    builder.warn("the lines name no ends, so they were joined where their end points meet")
+    builder.warn("lines were joined where their end points meet")
     if not (options.two_way or roles.keys() & {"two_way", "one_way", "reverse_capacity"}):
         builder.warn("each line runs one way, from its first point to its last; the two_way option changes that")
     for edge in edges:
@@ -156,9 +161,7 @@ def _join(
             )
     if edges:
         example = quote(edges[0].implied["from"])
-        builder.terminals_hint = (
-            f"; a node's id is that of a Point feature there, or else 'X Y', and the first is {example}"
-        )
+        builder.terminals.hint = f": a Point with a supply or demand, or an id such as {example} in the options"
     return edges
 
 

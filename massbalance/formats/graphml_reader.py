@@ -13,7 +13,7 @@ from massbalance.formats.xml_stream import Element, elements
 
 _PARTS = frozenset({"key", "graph", "node", "edge", "hyperedge"})
 _NUMBER_TYPES = ("int", "long", "float", "double")
-_MAX_DEFAULTS = 100
+_MAX_DEFAULTS_LENGTH = 2_000  # Every element gets its own copy.
 _IGRAPH_NAME_KEYS = ("v_name", "v_id")
 
 
@@ -63,8 +63,10 @@ class _Graph:
                 for kind, defaults in self._defaults.items():
                     if given.get("for", "all") in (kind, "all"):
                         defaults[key.name] = value
-                        if len(defaults) > _MAX_DEFAULTS:
-                            raise LimitExceeded(f"more keys have a default than the limit of {_MAX_DEFAULTS}")
+                        if len(str(defaults)) > _MAX_DEFAULTS_LENGTH:
+                            raise LimitExceeded(
+                                f"the keys' defaults are longer than the limit of {_MAX_DEFAULTS_LENGTH} characters"
+                            )
 
     def _data(self, element: Element) -> dict[str, Any]:
         values = dict(self._defaults[element.tag])

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from massbalance.errors import Fault, InvalidNetwork, quote
@@ -15,8 +16,9 @@ HAS_ENDS = 10
 """The least score of a heading row that has columns for both ends."""
 
 _ATTRIBUTE_PREFIX = "attributes."
+_MAX_NAME_LENGTH = 256  # Every row repeats its attributes' names, so longer ones are cut.
 _COLUMNS_IN_MESSAGE = 40
-_UNIT = re.compile(r"(.+?)\s?[(\[](.*)[)\]]", re.DOTALL)
+_UNIT = re.compile(r"(.+?)\s?[(\[\uff08](.*)[)\]\uff09]", re.DOTALL)
 _MEASURES = ("capacity", "supply", "demand", "x", "y")
 
 # Headings are compared in lower case, by their letters and digits alone. Each list has the surest spelling first.
@@ -50,7 +52,9 @@ def _end_node_headings(end: str, number: int) -> dict[str, str]:
 class Vocabulary:
     """The headings that one kind of table is known to use."""
 
-    def __init__(self, spellings: Mapping[str, str]) -> None:
+    def __init__(self, spellings: Mapping[str, str], always_written: Sequence[str]) -> None:
+        self.heading_for = lru_cache(maxsize=1024)(self._heading_for)
+        self._always_written = always_written
         self._known = {
             spelling: (role, rank) for role, listed in spellings.items() for rank, spelling in enumerate(listed.split())
         }
@@ -63,9 +67,11 @@ class Vocabulary:
         found = self._known.get(_squeeze(name)) if unit else None
         return found if found and found[0].rpartition("_")[2] in _MEASURES else None
 
-    def heading_for(self, attribute: str) -> str:
+    def _heading_for(self, attribute: str) -> str:
         """The heading under which an attribute is written, so that it is read back as one."""
-        is_taken = self.look_up(attribute) or attribute in (*RESULTS, "part") or not attribute.strip()
+        role, rank = self.look_up(attribute) or (None, 0)
+        is_harmless = role in (None, "ends", "both_x", "both_y", "role") or (rank > 0 and role in self._always_written)
+        is_taken = not is_harmless or attribute in (*RESULTS, "part") or not attribute.strip()
         return _ATTRIBUTE_PREFIX + attribute if is_taken or attribute.startswith(_ATTRIBUTE_PREFIX) else attribute
 
 
@@ -74,7 +80,7 @@ EDGES = Vocabulary(
         "id": "id edgeid linkid pipeid arcid segmentid",
         "from": _end_headings("from", 1),
         "to": _end_headings("to", 2),
-        "ends": "ends nodeid nodeids nodes",
+        "ends": "ends nodeid",
         "capacity": "capacity cap maxcapacity",
         "reverse_capacity": "reversecapacity reversecap capacityreverse",
         "two_way": "twoway istwoway bidirectional isbidirectional bothdirections isbothdirection undirected",
@@ -84,7 +90,8 @@ EDGES = Vocabulary(
         **_OF_ANY_PART,
         **_end_node_headings("from", 1),
         **_end_node_headings("to", 2),
-    }
+    },
+    always_written=ENDS,
 )
 NODES = Vocabulary(
     {
@@ -97,7 +104,8 @@ NODES = Vocabulary(
         "role": "role type kind nodetype",
         **_AXES,
         **_OF_ANY_PART,
-    }
+    },
+    always_written=["id"],
 )
 
 
@@ -121,11 +129,11 @@ def split_unit(heading: str) -> tuple[str, str | None]:
 def attribute_names(headings: Sequence[str], roles: Roles) -> dict[int, str]:
     """The attribute that each remaining column holds, by position. The results in an export are not attributes."""
     taken = {heading.position for role, heading in roles.items() if heading.member is None and role != "role"}
-    results = (*RESULTS, "part") if "in_cut" in headings else ()
+    results = (*RESULTS, "part") if is_export(headings) else ()
     names: dict[str, int] = {}
     for position, heading in enumerate(headings):
         if position not in taken and heading not in results:
-            name = heading.removeprefix(_ATTRIBUTE_PREFIX) if heading else f"column {position + 1}"
+            name = heading.removeprefix(_ATTRIBUTE_PREFIX)[:_MAX_NAME_LENGTH] if heading else f"column {position + 1}"
             names[f"{name} (column {position + 1})" if name in names else name] = position
     return {position: name for name, position in names.items()}
 
@@ -141,19 +149,24 @@ def edge_roles(headings: Sequence[str], options: ReadOptions, *, find_ends: bool
     if faults:
         raise InvalidNetwork(faults)
     settled = {*roles, *(() if find_ends and "ends" not in roles else (*ENDS, "ends"))}
+    if roles.keys() & set(ENDS):
+        settled.add("ends")
     if "one_way" in roles:
         settled.add("two_way")
     roles = _recognised(headings, EDGES, settled, roles)
     if all(end in roles for end in ENDS):
         roles.pop("ends", None)
-    if "ends" not in roles:
-        roles.pop("both_x", None)
-        roles.pop("both_y", None)
+    for role in ENDS if "ends" in roles else ("both_x", "both_y"):
+        roles.pop(role, None)
     return roles
 
 
 def node_roles(headings: Sequence[str], settled: Iterable[str] = ()) -> Roles:
-    return _recognised(headings, NODES, set(settled), {})
+    return _recognised(headings, NODES, {*settled, "role"} if is_export(headings) else set(settled), {})
+
+
+def is_export(headings: Sequence[str]) -> bool:
+    return "in_cut" in headings
 
 
 def has_ends(roles: Iterable[str]) -> bool:
@@ -202,6 +215,9 @@ def _recognised(headings: Sequence[str], vocabulary: Vocabulary, settled: set[st
         found = vocabulary.look_up(text)
         if found and found[0] not in settled and position not in taken:
             claims.setdefault(found[0], []).append((found[1], Heading(text, position)))
+    # Beside u and v, a column called source says where the data came from.
+    if paired := set.intersection(*({rank for rank, _ in claims.get(end, ())} for end in ENDS)):
+        claims.update({end: [claim for claim in claims[end] if claim[0] in paired] for end in ENDS})
     for role, candidates in claims.items():
         best = min(rank for rank, _ in candidates)
         rivals = [heading for rank, heading in candidates if rank == best]

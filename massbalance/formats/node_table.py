@@ -60,6 +60,6 @@ def add_described_nodes(nodes: Iterator[tuple[dict[str, Any], Place]], builder: 
             builder.warn("the prime_ratio of nodes that have no supply was ignored", quote(node["id"]))
         if demand is not None:
             terminals.append((builder.add_sink, {"node": node["id"], "demand": as_limit(demand)}, at))
-    builder.withdraw_terminals(str(terminal["node"]) for _, terminal, _ in terminals)
+    builder.terminals.withdraw(str(terminal["node"]) for _, terminal, _ in terminals)
     for add, terminal, at in terminals:
         add(terminal, at)

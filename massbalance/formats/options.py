@@ -128,7 +128,7 @@ class ReadOptions:
     decimal_mark: str | None = _option(_decimal_mark, "point or comma, for numbers such as 1,234.", _TABLES)
     sheet: str | None = _option(fields.text, "xlsx: the name of the sheet that holds the edges.", ("xlsx",))
     tolerance: float | None = _option(
-        _tolerance, "GeoJSON: line ends this close, in the coordinates' unit, are joined. Default: 1e-8.", ("geojson",)
+        _tolerance, "GeoJSON: join line ends that are this close, in the coordinates' unit.", ("geojson",)
     )
 
     @classmethod

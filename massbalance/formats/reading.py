@@ -60,9 +60,9 @@ def read(file: File, *, nodes: File | None = None, limits: Limits = DEFAULT_LIMI
         if not isinstance(error, InvalidNetwork | LimitExceeded):
             builder.raise_faults(*error.faults)
         raise
-    builder.choose_terminals(chosen.sources or (), chosen.sinks or ())
-    if format != "json" and not builder.terminals_hint and not (chosen.sources and chosen.sinks):
-        builder.terminals_hint = "; the sources and sinks options name them"
+    builder.terminals.choose(chosen.sources or (), chosen.sinks or ())
+    if format != "json" and not builder.terminals.hint:
+        builder.terminals.hint = ", which the options sources and sinks, or a node table, can name"
     network = builder.build()
     review.warn_of_unreachable_sinks(network, builder)
     if format in ("csv", "xlsx", "geojson"):

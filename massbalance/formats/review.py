@@ -11,7 +11,7 @@ from massbalance.errors import quote
 from massbalance.findings import Findings
 from massbalance.network import Flags, Network
 
-_RESPELT_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
+_RESPELT_NUMBER = re.compile(r"(?=\d)0*+(\d*+)(?:[.,]0+)?")
 
 
 def warn_of_unreachable_sinks(network: Network, findings: Findings) -> None:

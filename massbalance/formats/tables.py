@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from massbalance.builder import batches
@@ -60,16 +60,18 @@ class Grid(Table):
         names = attribute_names(self.headings, roles)
         for batch in batches(self._rows()):
             places, rows = zip(*batch, strict=True)
-            columns = [self._clean(column) for column in zip_longest(*rows, fillvalue="")]
-            columns += [[""] * len(rows)] * (len(self.headings) - len(columns))
-            attributes: list[dict[str, Any] | None] = [None] * len(rows)
-            if names:
-                attributes = [
-                    {name: cell for name, cell in zip(names.values(), row, strict=True) if cell != ""} or None
-                    for row in zip(*(columns[position] for position in names), strict=True)
-                ]
-            by_role = {role: _members(columns[heading.position], heading.member) for role, heading in roles.items()}
-            yield Block(places, by_role, attributes)
+            columns = {}
+            for role, (_, position, member) in roles.items():
+                column = self._clean([row[position] if position < len(row) else "" for row in rows])
+                columns[role] = _members(column, member)
+            yield Block(
+                places, columns, [self._attributes(row, names) for row in rows] if names else [None] * len(rows)
+            )
+
+    def _attributes(self, row: Sequence[Any], names: dict[int, str]) -> dict[str, Any] | None:
+        return {
+            names[position]: cell for position, cell in enumerate(self._clean(row)) if cell != "" and position in names
+        } or None
 
 
 class Record(NamedTuple):

@@ -45,7 +45,7 @@ def is_node_file(data: bytes) -> bool:
     """Whether the text has rows of node, x and y between white space, with or without that heading."""
     first = next((line for _, line in _rows(data[:4096])), "")
     cells = _cells(first.lower())
-    return len(cells) == 3 and (cells == ["node", "x", "y"] or bool(_WHOLE_NUMBER.fullmatch(cells[0])))
+    return len(cells) == 3 and (cells == ["node", "x", "y"] or not re.search("[a-df-z,;]", "".join(cells)))
 
 
 def read_node_file(data: bytes, builder: NetworkBuilder, file_name: str) -> None:

@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -22,6 +23,7 @@ from massbalance.limits import Limits
 _MAX_ROWS = 1_048_576  # Excel's own limit.
 _MAX_SHEETS = 256
 _TAGS_PER_CELL = 6
+_CHARACTERS_PER_CELL = 30  # On average. Any number of cells can share one long text.
 _SHEET_TAG = re.compile(rb"<(?:\w{1,20}:)?sheet\s")
 _EDGE_SHEET = "edges"
 _NODE_SHEETS = ("nodes", "node")
@@ -96,7 +98,8 @@ def _sheets(data: bytes, score: grids.Score, limits: Limits) -> list[_Sheet]:
     """The sheets that are not empty."""
     from openpyxl import load_workbook  # Slow to import.
 
-    with _library_errors(), warnings.catch_warnings(action="ignore", category=UserWarning):
+    warnings.filterwarnings("ignore", module="openpyxl")  # Of styles and features that it would lose in saving.
+    with _library_errors():
         _check_size(data, limits)
         worksheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets
     sheets = [sheet for worksheet in worksheets if (sheet := _with_headings(worksheet, score, limits)).headings]
@@ -128,19 +131,19 @@ def _check_size(data: bytes, limits: Limits) -> None:
 
 
 def _too_many_cells(limits: Limits) -> LimitExceeded:
-    return LimitExceeded(f"the workbook has more than the limit of {limits.max_cells} cells; save the table as CSV")
+    return LimitExceeded(f"the workbook is larger than the limit of {limits.max_cells} cells; save the table as CSV")
 
 
 def _rows(worksheet: Any, limits: Limits) -> Iterator[Row]:
     """The rows that are not blank, with their numbers."""
     worksheet.reset_dimensions()  # Some programs declare a wrong size, and openpyxl would cut or pad the rows to it.
-    cell_count = 0
+    cell_count = text_length = 0
     with _library_errors():
         for line, row in enumerate(worksheet.iter_rows(values_only=True), 1):
             cell_count += len(row)
             if line > _MAX_ROWS:
                 raise LimitExceeded(f"a sheet has more than the limit of {_MAX_ROWS} rows")
-            if cell_count > limits.max_cells:
+            if cell_count > limits.max_cells or text_length > _CHARACTERS_PER_CELL * limits.max_cells:
                 raise _too_many_cells(limits)
             if row.count(None) < len(row):
                 if any(cell is not None for cell in row[limits.max_columns :]):
@@ -148,6 +151,7 @@ def _rows(worksheet: Any, limits: Limits) -> Iterator[Row]:
                         Fault(f"a sheet has more than the limit of {limits.max_columns} columns", line=line)
                     )
                 cells = list(map(_value, row[: limits.max_columns]))
+                text_length += sum(len(cell) for cell in cells if isinstance(cell, str))
                 if cells.count("") < len(cells):
                     yield line, cells
 
@@ -156,7 +160,7 @@ def _value(cell: object) -> object:
     """Numbers and truth values as they are, and all else, dates included, as text."""
     if isinstance(cell, int | float):
         return cell
-    return "" if cell is None else str(cell).strip()
+    return "" if cell is None else unicodedata.normalize("NFC", str(cell).strip())
 
 
 def _with_headings(worksheet: Any, score: grids.Score, limits: Limits) -> _Sheet:

@@ -1,0 +1,76 @@
+"""Time and memory of reading a large grid, beside the standard library merely parsing the same file.
+
+python benchmarks/formats.py [SIDE ...]
+"""
+
+import csv
+import json
+import random
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from decimal import Decimal
+from multiprocessing import get_context
+from pathlib import Path
+
+import massbalance
+
+SOURCE, SINK = "n0_0", "n1_1"
+
+
+def grid(side: int) -> Iterator[dict[str, object]]:
+    dice = random.Random(0)
+    for row in range(side):
+        for column in range(side):
+            for way, (down, across) in enumerate([(0, 1), (1, 0), (0, -1), (-1, 0)]):
+                if 0 <= row + down < side and 0 <= column + across < side:
+                    ends = {"from": f"n{row}_{column}", "to": f"n{row + down}_{column + across}"}
+                    yield {"id": f"e{row}_{column}_{way}", **ends, "capacity": dice.randrange(1, 10**7) / 1000}
+
+
+def write_files(side: int, folder: Path) -> None:
+    document = {"edges": list(grid(side)), "sources": [SOURCE], "sinks": [SINK]}
+    (folder / "grid.json").write_text(json.dumps(document))
+    with (folder / "grid.csv").open("w", newline="") as file:
+        writer = csv.DictWriter(file, ["id", "from", "to", "capacity"])
+        writer.writeheader()
+        writer.writerows(grid(side))
+
+
+def read(path: Path) -> object:
+    return massbalance.read(path, sources=SOURCE, sinks=SINK)
+
+
+def parse(path: Path) -> object:
+    with path.open(newline="") as file:
+        return json.load(file, parse_float=Decimal) if path.suffix == ".json" else list(csv.DictReader(file))
+
+
+def measure(work: Callable[[Path], object], path: Path) -> tuple[float, float]:
+    """Processor seconds, and the process's peak memory in MB."""
+    start = time.process_time()
+    work(path)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return time.process_time() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def main(sides: list[int]) -> None:
+    print("| File | Edges | `read`, s | Peak, MB | Parsing alone, s | Peak, MB | Time ratio |\n" + "| --- " * 7 + "|")
+    fresh_processes = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
+    with tempfile.TemporaryDirectory() as folder, fresh_processes:
+        for side in sides:
+            fresh_processes.submit(write_files, side, Path(folder)).result()
+            for path in sorted(Path(folder).iterdir()):
+                (ours, our_peak), (plain, plain_peak) = (
+                    min(fresh_processes.submit(measure, work, path).result() for _ in range(3))
+                    for work in (read, parse)
+                )
+                figures = f"{ours:.1f} | {our_peak:.0f} | {plain:.1f} | {plain_peak:.0f} | {ours / plain:.1f}"
+                print(f"| {path.suffix[1:].upper()} | {4 * side * (side - 1):,} | {figures} |")
+
+
+if __name__ == "__main__":
+    main([int(side) for side in sys.argv[1:]] or [250, 500])
