@@ -44,8 +44,8 @@ _MOST_LOOKUPS = 600_000
 class Findings(TypedDict):
     """What one chunk found."""
 
-    shortfalls: list[tuple[str, int]]
-    """Sets of finished repairs, in hexadecimal because JSON has no long integers, with the flow that each lacks."""
+    shortfalls: list[tuple[int, int]]
+    """Sets of finished repairs, with the flow that each lacks."""
     order: Order
     """The best that a search found."""
 
@@ -78,12 +78,12 @@ class RepairPlan(Analysis):
                 order = search.greedy_order(backward=index % 2 == 0, at_once=math.ceil(count**2 / budget))
                 order = search.improved(order, Random(index))
             sets = finished_sets([slot.repair for slot in sorted(schedule(order, durations, self.crews))])
-        return Findings(shortfalls=list(zip(map(hex, sets), shortfalls(sets), strict=True)), order=order)
+        return Findings(shortfalls=list(zip(sets, shortfalls(sets), strict=True)), order=order)
 
     def combine(self, flow: Flow, chunks: Sequence[Findings]) -> Result:
         network, parts = flow.network, _failed_parts(flow.network)
         durations, places = _durations(network)
-        known = {int(done, 16): shortfall for chunk in chunks for done, shortfall in chunk["shortfalls"]}
+        known = {done: shortfall for chunk in chunks for done, shortfall in chunk["shortfalls"]}
         judge = Search(durations, self.crews, lambda sets: [known[done] for done in sets], lambda: True)
         if self._is_exact(len(parts)):
             order = best_order(durations, [known[done] for done in range(len(known))])

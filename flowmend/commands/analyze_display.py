@@ -1,0 +1,120 @@
+"""The results of `flowmend analyze` as the terminal shows them."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import typer
+
+from flowmend.commands.terminal import harmless, print_table
+
+Result = Mapping[str, Any]
+
+_ROWS_SHOWN = 20
+
+
+class _View(NamedTuple):
+    facts: dict[str, str]
+    words: Sequence[str]
+    figures: Sequence[str]
+    """The headings, as `print_table` takes them."""
+    rows: Sequence[Sequence[object]]
+    if_empty: str
+
+
+def show(question: str, result: Result, unit: str | None, top: int | None) -> None:
+    """A ranking is cut short, unless `top` has set its length. A plan is always shown whole."""
+    view = _VIEWS[question](result, f" {unit}" if unit else "")
+    width = max(map(len, view.facts)) + 2
+    for name, fact in view.facts.items():
+        typer.echo(f"{name:<{width}}{harmless(fact)}")
+    typer.echo()
+    rows = view.rows if top or question == "repair_plan" else view.rows[:_ROWS_SHOWN]
+    if not rows:
+        typer.echo(view.if_empty)
+        return
+    print_table(view.words, view.figures, rows)
+    if more := result.get("count", len(view.rows)) - len(rows):
+        typer.echo(f"and {more:,} more" + ("" if top else " (--json lists them all)"))
+
+
+def _what_if(result: Result, unit: str) -> _View:
+    cut = result["min_cut"]
+    limits = [*cut["edges"], *(f"node {id}" for id in cut["nodes"]), *(f"supply at {id}" for id in cut["sources"])]
+    if len(limits) > _ROWS_SHOWN:
+        limits[_ROWS_SHOWN:] = [f"{len(limits) - _ROWS_SHOWN:,} more"]
+    if cut["sinks"]:
+        limits.append(f"sinks served in full: {len(cut['sinks']):,}")
+    facts = {"Flow": f"{result['previous_max_flow']:f} -> {result['max_flow']:f}{unit}"}
+    for name, field in (("Prime flow", "prime_flow"), ("Unserved", "unserved")):
+        if result[field] is not None:
+            facts[name] = f"{result[field]:f}{unit}"
+    facts |= {"Edges changed": f"{result['changed_edges']:,}", "Minimum cut": ", ".join(limits) or "empty"}
+    losers = sorted(result["lost_delivery"], key=lambda sink: sink["after"] - sink["before"])
+    rows = [(sink["id"], *_amounts(sink, "before", "after")) for sink in losers]
+    return _View(facts, ["Sink"], ["Gets now", "Would get"], rows, "No sink would get less.")
+
+
+def _criticality(result: Result, unit: str) -> _View:
+    rows = [(_name(item), *_amounts(item, "loss", "max_flow")) for item in result["items"]]
+    facts = {"Flow": f"{result['max_flow']:f}{unit}"}
+    return _View(facts, ["Failure of"], ["Loses", "Leaves"], rows, "No single failure loses any flow.")
+
+
+def _upgrades(result: Result, unit: str) -> _View:
+    rows = [
+        (
+            item["id"] + ("" if item["field"] == "capacity" else " (way back)"),
+            *_amounts(item, "gain", "useful_increase"),
+        )
+        for item in result["items"]
+    ]
+    facts = {"Flow": f"{result['max_flow']:f}{unit}"}
+    return _View(facts, ["Enlarging"], ["Gains", "Useful increase"], rows, "No edge gains any flow on its own.")
+
+
+def _repair_plan(result: Result, unit: str) -> _View:
+    facts = {
+        "Flow": f"{result['max_flow']:f} -> {result['repaired_max_flow']:f}{unit}",
+        "Lost volume": f"{result['lost_volume']:f}{unit} x hours",
+        "This order": "is the best" if result["optimal"] else "is good, but not proven to be the best",
+    }
+    fields = "start_hours", "end_hours", "max_flow"
+    rows = [(_name(item), item["crew"], *_amounts(item, *fields)) for item in result["items"]]
+    return _View(facts, ["Repair"], ["Crew", "From hour", "To hour", "Flow then"], rows, "Nothing has failed.")
+
+
+def _availability(result: Result, unit: str) -> _View:
+    low, high = result["confidence_interval"]
+    facts = {
+        "Availability": f"{result['production_availability']:.4%} (95% interval: {low:.4%} to {high:.4%})",
+        "Percentiles": ", ".join(f"{name} {result['percentiles'][name]:.4%}" for name in ("p10", "p50", "p90")),
+        "Full flow": f"{result['repaired_max_flow']:f}{unit}",
+        "Lost in a run": f"{_roughly(result['lost_volume'])}{unit} x hours",
+        "Runs": f"{result['runs']:,} of {result['horizon_hours']:f} hours, "
+        f"with {result['state_changes']:,} failures and repairs",
+    }
+    rows = [(_name(item), f"{item['share']:.1%}", _roughly(item["lost_volume"])) for item in result["items"]]
+    hint = "" if result["state_changes"] else " A part with no mttf_hours never fails; see --mttf-hours."
+    return _View(facts, ["Loss due to"], ["Share", "Volume"], rows, f"Nothing was lost.{hint}")
+
+
+_VIEWS = {
+    "what_if": _what_if,
+    "criticality": _criticality,
+    "upgrades": _upgrades,
+    "repair_plan": _repair_plan,
+    "availability": _availability,
+}
+
+
+def _name(item: Result) -> str:
+    return f"{'node ' if item['kind'] == 'node' else ''}{item['id']}"
+
+
+def _amounts(item: Result, *fields: str) -> list[str]:
+    return ["no bound" if item[field] is None else f"{item[field]:f}" for field in fields]
+
+
+def _roughly(estimate: Decimal) -> str:
+    return f"{Decimal(f'{estimate:.4g}'):f}"
