@@ -76,7 +76,12 @@ class Client:
         return self._create(json=document)
 
     def upload(self, file: str | Path, *, nodes: str | Path | None = None, **options: object) -> Network:
-        """Store a network file, and wait for its first solve. `options` are the API's: `name`, `sources` and so on."""
+        """Store a network file, and wait for its first solve. `options` are the API's: `name`, `sources` and so on.
+
+        With no `name` it is named after the file, except that a .json document names itself.
+        """
+        if not options.get("name") and Path(file).suffix.lower() != ".json":
+            options["name"] = Path(file).stem
         with ExitStack() as stack:
             paths = {"file": file, "nodes": nodes}
             files = {field: stack.enter_context(Path(path).open("rb")) for field, path in paths.items() if path}

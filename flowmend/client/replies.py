@@ -90,8 +90,8 @@ class Node(Part, frozen=True):
     x: float | None
     y: float | None
     flow: Decimal | None
-    supplied: Decimal | None
-    delivered: Decimal | None
+    supplied: Decimal
+    delivered: Decimal
 
 
 class Job(Reply, frozen=True):
@@ -102,7 +102,7 @@ class Job(Reply, frozen=True):
     kind: str
     status: str
     revision: int | None
-    progress: float | None
+    progress: float
     error: str | None
     result: dict[str, Any] | None
     events: list[dict[str, Any]] | None
@@ -118,7 +118,7 @@ class Job(Reply, frozen=True):
 class Revision(Reply, frozen=True):
     revision: int
     status: str
-    events: list[dict[str, Any]] | None
+    events: list[dict[str, Any]]
     error: str | None
     max_flow: Decimal | None
     sender: str | None

@@ -40,7 +40,7 @@ class Exit(IntEnum):
 @commands.command()
 @takes_network_file
 def upload(file: NetworkFile, json: AsJson = False, url: Url = DEFAULT_URL, key: Key = None) -> None:
-    """Store a network file in the service. It is named after the file unless --name is given."""
+    """Store a network file in the service. Without --name it is named after the file, or by a JSON document."""
     with plain_errors(), _connected(url, key) as client:
         with progress(f"Uploading {file.path.name}"):
             network = client.upload(file.path, nodes=file.nodes, **file.options)

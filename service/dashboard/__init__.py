@@ -19,7 +19,7 @@ _POLICY = (
 _HEADERS = {
     "Content-Security-Policy": _POLICY,
     "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "no-referrer",
+    "Referrer-Policy": "same-origin",
     # Ask again each time, by ETag, so that a browser never mixes the modules of two releases.
     "Cache-Control": "no-cache",
 }

@@ -24,18 +24,28 @@ export function placeLabels(container, wanted, viewport, rem) {
     const width = 0.45 * rem * text.length;
     const gap = (tone === "minor" ? 0.55 : 1.2) * rem;
     const box = [
-      { left: x + gap, right: x + gap + width, y },
-      { left: x - width / 2, right: x + width / 2, y: y + gap + 0.4 * rem },
-      { left: x - width / 2, right: x + width / 2, y: y - gap - 0.4 * rem },
-      { left: x - gap - width, right: x - gap, y },
-    ].find(isFree);
+      { side: 0, left: x + gap, y },
+      { side: 180, left: x - gap - width, y },
+      { side: 90, left: x - width / 2, y: y - gap - 0.4 * rem },
+      { side: 270, left: x - width / 2, y: y + gap + 0.4 * rem },
+    ]
+      .map((place) => ({ ...place, right: place.left + width }))
+      .sort((one, other) => crowding(shape, one.side) - crowding(shape, other.side))
+      .find(isFree);
     if (!box) continue;
     taken.push(box, { left: x - 0.8 * gap, right: x + 0.8 * gap, y });
     const label = el(`span.label.${tone}`, text);
-    label.style.translate = `${Math.round(box.left)}px ${Math.round(box.y - 0.6 * rem)}px`;
+    // The width is an estimate, so the text is anchored at the end nearest the shape.
+    const anchor = { 0: 0, 180: 1 }[box.side] ?? 0.5;
+    label.style.translate = `calc(${box.left + anchor * width}px - ${100 * anchor}%) ${box.y - 0.6 * rem}px`;
     labels.push(label);
   }
   fill(container, labels);
+}
+
+/** How nearly a line leaves the shape on this side, from 0 (not within 60 degrees) upward. */
+function crowding({ spokes }, side) {
+  return spokes.reduce((most, angle) => Math.max(most, Math.cos(((angle - side) * Math.PI) / 180) - 0.5), 0);
 }
 
 const FEW = 12;
@@ -44,7 +54,7 @@ const FEW = 12;
 export function* wantedLabels(all, scene, accents, room) {
   const few = (items) => (items.length <= FEW || room > 5 ? items : []);
   for (const { shape } of accents.selected) yield { shape, tone: "selected" };
-  for (const [rank, { shape }] of accents.marked.slice(0, FEW).entries()) {
+  for (const [rank, { shape }] of few(accents.marked).entries()) {
     yield { shape, tone: "marked", prefix: `${rank + 1}. ` };
   }
   for (const { shape } of few(scene.failed)) yield { shape, tone: "failed" };

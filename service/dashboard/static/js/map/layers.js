@@ -19,9 +19,9 @@ export function measures(shapes, pixels, rem) {
     hair: rem * 0.075 * (0.55 + 0.5 * room),
     dot: rem * 0.17 * room,
     width: (weight) => rem * (0.05 + 0.05 * room + 0.6 * weight * (0.35 + 0.65 * room)),
-    sink: (weight) => rem * (0.5 * room + 0.9 * weight * Math.sqrt(room)),
+    sink: (number, weight) => rem * (clamp(5 / Math.sqrt(number), 0.15 + 0.4 * room, 0.9) + 0.8 * weight * room),
     /** For `number` marks of one kind: few are bold, many are fine. */
-    mark: (number) => rem * clamp(Math.max(room, 5 / Math.sqrt(number)), 0.35, 1),
+    mark: (number) => rem * clamp(Math.max(room, 3.3 / Math.sqrt(number)), 0.35, 1),
   };
 }
 
@@ -59,8 +59,8 @@ export function buildLayers(all, scene, accents, size) {
 
   const edgesOf = (items) => items.filter(({ shape }) => shape.kind === "edge");
   const weights = new Map(scene.carrying.map(({ shape, weight }) => [shape, weight]));
-  const halo = (id, items, margin, tone, alpha) =>
-    lines(id, edgesOf(items), ({ shape }) => size.width(weights.get(shape) ?? 0) + margin, [...rgb(tone), alpha], {
+  const halo = (id, items, margin, tone) =>
+    lines(id, edgesOf(items), ({ shape }) => size.width(weights.get(shape) ?? 0) + margin, rgb(tone), {
       pickable: false,
     });
   const arrowSize = ({ weight }) => 1.5 * size.width(weight) + 0.5 * rem;
@@ -68,12 +68,11 @@ export function buildLayers(all, scene, accents, size) {
   const arrows = scene.carrying.filter(
     (item) => item.shape.length * size.pixels > 2.2 * arrowSize(item) || ringed.has(item.shape),
   );
-  const glow = 0.25 * rem + 4 * size.dot;
+  const { sink: served = [], short = [] } = Object.groupBy(scene.sinks, ({ symbol }) => symbol);
 
   return [
-    halo("changed", accents.changed, glow, "changed", 255),
-    halo("marked-edges", accents.marked, glow, "marked", 130),
-    halo("selected-edge", accents.selected, 0.3 * rem, "text", 255),
+    halo("changed", accents.changed, 0.3 * rem + 1.6 * size.dot, "changed"),
+    halo("selected-edge", accents.selected, 0.3 * rem, "text"),
     lines("idle", all.edges, size.hair, rgb("idle")),
     lines("failed-edges", edgesOf(scene.failed), 2 * size.hair, [...rgb("failed"), 190]),
     lines(
@@ -97,7 +96,8 @@ export function buildLayers(all, scene, accents, size) {
       getAngle: ({ angle }) => angle,
       getColor: ({ tone }) => rgb(tone),
     }),
-    marks("sinks", scene.sinks, ({ weight }) => size.sink(weight)),
+    marks("served", served, ({ weight }) => size.sink(served.length, weight)),
+    marks("short", short, ({ weight }) => 1.2 * size.sink(short.length, weight)),
     marks("sources", scene.sources, 1.55 * size.mark(scene.sources.length)),
     marks("cut", accents.cut, 2.3 * size.mark(accents.cut.length)),
     marks("failed", scene.failed, 1.25 * size.mark(scene.failed.length)),

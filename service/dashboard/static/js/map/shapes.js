@@ -17,8 +17,9 @@ export function placements(nodes) {
 }
 
 /**
- * Resolves to `{node: Map, edge: Map, box, spacing}`. Each shape has `kind`, `id` and its middle `at`; an edge's also
- * has `path`, `length` and the `angle` in degrees at its middle. `spacing` is the length of a typical edge.
+ * Resolves to `{node: Map, edge: Map, box, spacing}`. `spacing` is the length of a typical edge.
+ * Each shape has `kind`, `id`, its middle `at`, and `spokes`: the directions in degrees in which lines leave it.
+ * An edge's also has `path`, `length` and the `angle` at its middle.
  */
 export async function drawUp(parts, placement) {
   const nodes = [...parts.node.values()];
@@ -34,7 +35,7 @@ export async function drawUp(parts, placement) {
   const given = () => nodes.map((node) => (isPlaced(node) ? project([node.x, node.y]) : null));
   const points = placement === "automatic" ? await layOut(neighbours) : fillGaps(given(), neighbours);
   const fit = fitter(points);
-  const node = new Map(nodes.map(({ id }, number) => [id, { kind: "node", id, at: fit(points[number]) }]));
+  const node = new Map(nodes.map(({ id }, number) => [id, { kind: "node", id, at: fit(points[number]), spokes: [] }]));
 
   const lanes = new Map();
   const edge = new Map();
@@ -43,7 +44,10 @@ export async function drawUp(parts, placement) {
     const lane = lanes.get(pair) ?? 0;
     lanes.set(pair, lane + 1);
     const bends = placement === "automatic" ? [] : (geometry ?? []).map((point) => fit(project(point)));
-    edge.set(id, edgeShape(id, node.get(from).at, bends, node.get(to).at, lane));
+    const shape = edgeShape(id, node.get(from).at, bends, node.get(to).at, lane);
+    edge.set(id, shape);
+    node.get(from).spokes.push(shape.angle);
+    node.get(to).spokes.push(shape.angle + 180);
   }
   const lengths = Float64Array.from(edge.values(), (shape) => shape.length).sort();
   return { node, edge, box: bounds(points.map(fit)), spacing: lengths[lengths.length >> 1] || WORLD / 100 };
@@ -89,7 +93,8 @@ function edgeShape(id, start, bends, end, lane) {
   const [[x0, y0], [x1, y1]] = path.slice(leg);
   const along = left / (legs[leg] || 1);
   const at = [x0 + along * (x1 - x0), y0 + along * (y1 - y0)];
-  return { kind: "edge", id, path, length, at, angle: (Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI };
+  const angle = (Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI;
+  return { kind: "edge", id, path, length, at, angle, spokes: [angle, angle + 180] };
 }
 
 /** Parallel edges after the first swing out to alternate sides, so that each can be seen and clicked. */

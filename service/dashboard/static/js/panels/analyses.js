@@ -1,5 +1,5 @@
 // The four analyses: what each asks for, and how its result is shown.
-// `present(result, request)` gives the view, and the parts to mark on the map in the order of its table.
+// `present(result)` gives the view. The result's `items` are marked on the map.
 
 import { stepChart } from "../chart.js";
 import { bar, el, facts, table } from "../dom.js";
@@ -7,7 +7,7 @@ import { amount, hours, percent } from "../format.js";
 import { partLink } from "../parts.js";
 import { state } from "../state.js";
 
-const TOP = 25;
+const TOP = 12;
 
 export const ANALYSES = [
   {
@@ -40,60 +40,84 @@ export const ANALYSES = [
     fields: [
       { name: "horizon_hours", label: "Hours", value: 8760, min: 0, step: "any" },
       { name: "runs", label: "Runs", value: 100, min: 2 },
-      { name: "seed", label: "Seed", value: 1 },
+      { name: "seed", label: "Seed", value: 0, min: 0 },
       { name: "mttf_hours", label: "Default MTTF, h", min: 0, step: "any" },
       { name: "mttr_hours", label: "Default MTTR, h", min: 0, step: "any" },
     ],
+    fixed: { top: TOP },
     present: availability,
   },
 ];
 
-/** A numbered table of parts. The numbers are those on the map. */
-function ranking(parts, headings, cells, ifNone) {
-  const rows = parts.map((part, rank) => [[el("span.rank", `${rank + 1}.`), partLink(part)], ...cells(part)]);
-  return parts.length ? table(headings, rows) : el("p.hint", ifNone);
+/** A numbered table of a result's parts. The numbers are those on the map. */
+function ranking({ items, count }, headings, cells, ifNone) {
+  const rows = items.map((item, rank) => [[el("span.rank", `${rank + 1}.`), partLink(item)], ...cells(item)]);
+  const more = count > items.length && el("p.hint", `and ${amount(count - items.length)} more`);
+  return items.length ? [table(headings, rows), more] : el("p.hint", ifNone);
 }
 
-function criticality({ items }, request) {
-  const kind = request.parts === "nodes" ? "node" : "edge";
-  const parts = items.map((item) => ({ ...item, kind }));
-  const cells = ({ loss, max_flow }) => [bar(loss / items[0].loss, "short"), amount(loss), amount(max_flow)];
-  return { parts, view: ranking(parts, [kind, "", "Loss", "Left"], cells, "No single failure loses any flow.") };
+const volume = (value) => `${amount(value)} ${state.network.unit ?? "flow"} × h`;
+
+function criticality(result) {
+  const cells = ({ loss, max_flow }) => [bar(loss / result.items[0].loss, "short"), amount(loss), amount(max_flow)];
+  return ranking(result, ["If it fails", "", "Loss", "Left"], cells, "No single failure loses any flow.");
 }
 
-function upgrades({ items }) {
-  const parts = items.map((item) => ({ ...item, kind: "edge" }));
-  const best = Math.max(...items.map(({ gain }) => gain));
-  const cells = ({ gain, useful_increase }) => [
+function upgrades(result) {
+  const best = Math.max(...result.items.map(({ gain }) => gain));
+  const cells = ({ gain, field }) => [
+    field === "reverse_capacity" && el("span.tag", "way back"),
     bar(gain == null ? 1 : gain / best, "good"),
     amount(gain),
-    amount(useful_increase),
   ];
-  return { parts, view: ranking(parts, ["Edge", "", "Gain", "Add"], cells, "No edge gains any flow on its own.") };
+  const ifNone = "No edge gains any flow on its own: demand is met, or another limit is just as tight.";
+  const hint = result.items.length > 0 && el("p.hint", "Capacity added beyond the gain would go unused.");
+  return [ranking(result, ["If enlarged", "", "", "Gain"], cells, ifNone), hint];
 }
 
 function repairPlan(result) {
-  const parts = result.items;
-  if (parts.length === 0) return { parts, view: el("p.hint", "Nothing has failed.") };
-  const finished = parts.toSorted((one, other) => one.end_hours - other.end_hours);
+  if (result.items.length === 0) return el("p.hint", "There is nothing to repair.");
+  const finished = result.items.toSorted((one, other) => one.end_hours - other.end_hours);
   const last = finished.at(-1);
   const chart = el("div.chart");
   stepChart(chart, { xLabel: hours, describe: (x, y) => `${amount(y)} after ${hours(x)}` })(
     [0, ...finished.map(({ end_hours }) => end_hours), 1.1 * last.end_hours],
     [result.max_flow, ...finished.map(({ max_flow }) => max_flow), last.max_flow],
   );
-  const cells = ({ start_hours, end_hours, max_flow }) => [
+  const cells = ({ crew, start_hours, end_hours, max_flow }) => [
+    String(crew),
     bar(end_hours / last.end_hours, "plain", start_hours / last.end_hours),
-    `${amount(start_hours)}–${hours(end_hours)}`,
+    hours(end_hours),
     amount(max_flow),
   ];
-  const summary = facts([
-    ["Lost meanwhile", `${amount(result.lost_volume)} ${state.network.unit ?? "flow"} × h`],
-    ["This order is", result.optimal ? "proven best" : "good, but not proven best"],
-  ]);
-  return { parts, view: [summary, ranking(parts, ["Repair", "", "When", "Then"], cells), el("h2", "Flow"), chart] };
+  return [
+    facts([
+      ["Lost meanwhile", volume(result.lost_volume)],
+      ["This order is", result.optimal ? "proven best" : "good, but not proven best"],
+    ]),
+    el("h2", "Flow as repairs end"),
+    chart,
+    ranking(result, ["Repair", "Crew", "", "Done", "Flow"], cells),
+  ];
 }
 
+const PERCENTILES = [1, 10, 50, 90];
+
 function availability(result) {
-  return { parts: [], view: el("p.outcome", percent(result.production_availability, 2)) };
+  const share = (value) => percent(value, 2);
+  const worst = 1 - result.percentiles.p1;
+  const spread = PERCENTILES.map((rank) => {
+    const value = result.percentiles[`p${rank}`];
+    return [`${rank}% of runs were worse than`, bar((1 - value) / worst, "short"), share(value)];
+  });
+  const cells = (item) => [bar(item.share / result.items[0].share, "short"), percent(item.share, 1)];
+  return [
+    el("p.outcome", `${share(result.production_availability)} delivered`),
+    facts([
+      ["95% confidence", result.confidence_interval.map(share).join(" to ")],
+      ["Lost in a run", volume(result.lost_volume)],
+    ]),
+    table(["Spread", "Shortfall", "Delivered"], spread),
+    ranking(result, ["Loss by part", "", "Share"], cells, "No run lost any flow."),
+  ];
 }

@@ -59,8 +59,7 @@ export class AnalysisRun {
     try {
       const job = await startJob(networkPath(state.name, "analyses"), asked, { signal });
       const result = await jobResult(job, { signal, onProgress });
-      const { parts, view } = present(result, asked);
-      this.#show(result.revision, parts, view);
+      this.#show(result.revision, result.items, present(result));
     } catch (error) {
       if (!signal.aborted) this.#show(null, [], problem(error));
     }

@@ -53,5 +53,6 @@ function shortSinks() {
     bar(lack(sink) / lack(short[0]), "short"),
     [amount(lack(sink)), el("span.hint", ` of ${amount(sink.demand)}`)],
   ];
-  return short.length ? limited(["Sinks left short", "", "Unserved"], short, MOST_OTHER_ROWS, cells) : [];
+  const caveat = el("p.hint", "The total is exact. Another flow just as large might share it out differently.");
+  return short.length ? [...limited(["Sinks left short", "", "Unserved"], short, MOST_OTHER_ROWS, cells), caveat] : [];
 }

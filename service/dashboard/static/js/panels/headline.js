@@ -38,10 +38,9 @@ function failed() {
 }
 
 function lastChange() {
-  const applied = state.history.filter((row) => row.status === "succeeded" && row.revision <= state.flow.revision);
-  const [before, last] = applied.slice(-2);
-  if (!last) return figure("last-change", "Last change", "–", null, "click a part to try a failure");
-  const difference = last.max_flow - before.max_flow;
+  const last = state.history.findLast(({ status, revision }) => status === "succeeded" && revision <= state.flow.revision);
+  if (!last?.revision) return figure("last-change", "Last change", "–", null, "click a part to try a failure");
+  const difference = last.max_flow - last.previous_max_flow;
   const value = difference ? el(difference < 0 ? "span.loss" : "span.gain", signed(difference)) : "0";
   const work = `${count(last.changed_edges, "edge")} changed, ${count(last.nodes_visited, "node")} visited`;
   return figure("last-change", "Last change", value, state.network.unit, work);

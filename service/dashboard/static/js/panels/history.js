@@ -32,8 +32,8 @@ function series() {
   ];
 }
 
-function entry(row, index, history) {
-  const events = row.events ?? [];
+function entry(row) {
+  const { events } = row;
   const more = events.length > EVENTS_NAMED && `, and ${events.length - EVENTS_NAMED} more`;
   const what = events.length ? events.slice(0, EVENTS_NAMED).flatMap(sentence) : "First solve";
   const remarks = [row.error, ...events.slice(0, EVENTS_NAMED).map(({ note }) => note), row.sender].filter(Boolean);
@@ -42,7 +42,7 @@ function entry(row, index, history) {
     { title: `Revision ${row.revision}` },
     el("time", clock(row.created_at)),
     el("span", what, more, remarks.length > 0 && el("span.hint", ` · ${remarks.join(" · ")}`)),
-    el("span.result", result(row, history[index - 1])),
+    el("span.result", result(row)),
   );
 }
 
@@ -50,10 +50,10 @@ function sentence(event, index) {
   return [index > 0 && ", ", partLink(subject(event)), ` ${predicate(event)}`];
 }
 
-function result({ status, max_flow }, previous) {
+function result({ revision, status, max_flow, previous_max_flow }) {
   if (status === "failed") return el("span.tag.failed", "rejected");
   if (status !== "succeeded") return el("span.tag", "waiting");
-  const difference = max_flow - (previous?.max_flow ?? max_flow);
+  const difference = revision === 0 ? 0 : max_flow - previous_max_flow;
   const change = difference !== 0 && el(difference < 0 ? "span.loss" : "span.gain", `${signed(difference)} → `);
   return [change, amount(max_flow)];
 }
