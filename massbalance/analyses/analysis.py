@@ -25,7 +25,8 @@ Workspace = TypeVar("Workspace")
 DEFAULT_REPAIR_HOURS = 1.0
 
 _WORK_PER_CHUNK = 400_000_000
-"""Steps times parts. It comes to about a second where a step costs a few nanoseconds for each part of the network."""
+"""About a second's worth. A step's work is reckoned as a fixed amount, plus its weight times the network's size."""
+_WORK_OF_ANY_STEP = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,9 +85,9 @@ class Analysis(ABC):
         return count
 
 
-def steps_per_chunk(network: Network, weight: int = 1) -> int:
-    """How many failures, repairs or searches make a chunk, if each costs `weight` times as much as a typical one."""
-    return max(1, _WORK_PER_CHUNK // (weight * (len(network.edges) + len(network.nodes) + 1000)))
+def steps_per_chunk(network: Network, weight: float = 1) -> int:
+    """How many failures, repairs or searches make a chunk. A weight of 1 is for the average part that carries flow."""
+    return max(1, int(_WORK_PER_CHUNK / (_WORK_OF_ANY_STEP + weight * (len(network.edges) + len(network.nodes)))))
 
 
 def refuse_above(limits: AnalysisLimits, name: str, size: float, claim: str, field: str | None = None) -> None:

@@ -9,7 +9,8 @@ to the lost volume, which is therefore shared out in proportion to them.
 """
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple, TypedDict
@@ -32,6 +33,7 @@ from massbalance.errors import InvalidAnalysis
 from massbalance.fields import Shape, hours, optional
 from massbalance.flow import Flow
 from massbalance.network import Amounts, Flags, Floats, Network
+from massbalance.parts import CUT_CAPACITY
 
 if TYPE_CHECKING:
     from massbalance.analyses.kernels.sandbox import Sandbox
@@ -40,6 +42,9 @@ _PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 _GRAINS = 10**18
 """Chunks count volumes in these parts of a run's full volume: whole numbers add up the same in any order."""
 _MOST_RUNS_PER_CHUNK = 2_000
+_WEIGHT_IN_CUT, _WEIGHT_ELSEWHERE = 4, 0.1
+_WEIGHT_OF_RUN = 20
+"""A run passes over every part a few times, even if nothing fails."""
 
 
 class Tally(TypedDict):
@@ -47,9 +52,9 @@ class Tally(TypedDict):
 
     full_value: int
     changes: int
-    lost: list[tuple[int, int]]
+    lost: dict[str, int]
     """By run."""
-    effects: list[tuple[int, int]]
+    effects: dict[str, int]
     """By part."""
 
 
@@ -60,6 +65,13 @@ class _Risks(NamedTuple):
     mttf_hours: Floats
     mttr_hours: Floats
     failed: Flags
+
+    def expected_changes(self, horizon: float) -> Floats:
+        """Roughly, for each part in a run: two for each whole cycle, and two for an outage that is cut short."""
+        with np.errstate(over="ignore"):
+            cycles = horizon / (self.mttf_hours + self.mttr_hours)
+            down_at_last = np.minimum(horizon / self.mttf_hours, 1 / (1 + self.mttf_hours / self.mttr_hours))
+            return 2 * (cycles + np.where(self.failed, 1, down_at_last))
 
 
 @dataclass
@@ -88,42 +100,39 @@ class Availability(Analysis):
         refuse_above(self.limits, "max_horizon_hours", self.horizon_hours, "is {}", "horizon_hours")
 
     def chunk_count(self, flow: Flow) -> int:
-        runs_per_chunk, slices = self._division(flow.network)
+        runs_per_chunk, slices = self._division(flow)
         count = self._chunks_for(self.runs * slices, runs_per_chunk)
         self._workspace(flow, self._sandbox)  # It may refuse.
         return count
 
     def run_chunk(self, flow: Flow, index: int) -> Tally:
-        from massbalance.analyses.kernels.outages import draw_history
+        from massbalance.analyses.kernels.outages import History, draw_history
 
         sandbox, risks = self._workspace(flow, self._sandbox), self._risks(flow.network)
-        runs_per_chunk, slices = self._division(flow.network)
+        runs_per_chunk, slices = self._division(flow)
         group, piece = divmod(index, slices)
         effects = np.zeros(len(flow.network.edges) + len(flow.network.nodes))
-        lost, changes = [], 0
+        lost, changes = {}, 0
         for run in range(self.runs)[group * runs_per_chunk :][:runs_per_chunk]:
-            times, parts, outages = draw_history(self.seed, run, self.horizon_hours, *risks)
-            start, stop = len(parts) * piece // slices, len(parts) * (piece + 1) // slices
-            sandbox.set_failed(np.bincount(parts[:start], minlength=len(effects)) % 2 == 1)
-            values = np.append(sandbox.value, sandbox.toggle(parts[start:stop]))
-            lengths = np.diff(times, append=self.horizon_hours)[start:stop] / self.horizon_hours
-            lost.append(
-                (run, round(_GRAINS * ((sandbox.full_value - values[1:]) / sandbox.full_value * lengths).sum()))
-            )
-            steps = np.abs(np.diff(values)) / sandbox.full_value
-            np.add.at(effects, parts[start:stop], steps / 2 * outages[start:stop] / self.horizon_hours)
-            changes += int(np.count_nonzero((times[start:stop] > 0) & (times[start:stop] < self.horizon_hours)))
-        listed = [(part, round(_GRAINS * effects.item(part))) for part in np.flatnonzero(effects).tolist()]
-        return Tally(full_value=sandbox.full_value, changes=changes, lost=lost, effects=listed)
+            history = draw_history(self.seed, run, self.horizon_hours, *risks)
+            start, stop = (len(history.parts) * bound // slices for bound in (piece, piece + 1))
+            sandbox.set_failed(np.bincount(history.parts[:start], minlength=len(effects)) % 2 == 1)
+            times, parts, waits, outages = History._make(column[start:stop] for column in history)
+            missing = sandbox.full_value - np.append(sandbox.value, sandbox.toggle(parts))
+            lost[str(run)] = round(_GRAINS * (missing[1:] / sandbox.full_value * waits).sum())
+            np.add.at(effects, parts, np.abs(np.diff(missing)) / sandbox.full_value * outages / 2)
+            changes += int(np.count_nonzero((times > 0) & (times < 1)))
+        by_number = {str(part): round(_GRAINS * effects.item(part)) for part in np.flatnonzero(effects).tolist()}
+        return Tally(full_value=sandbox.full_value, changes=changes, lost=lost, effects=by_number)
 
     def combine(self, flow: Flow, chunks: Sequence[Tally]) -> Result:
-        network, lost = flow.network, _totals([chunk["lost"] for chunk in chunks])
+        network, lost = flow.network, _totals(chunk["lost"] for chunk in chunks)
         shares = np.array([max(0, _GRAINS - lost[run]) / _GRAINS for run in range(self.runs)])
         interval = confidence_interval(shares) if len(self._risks(network).parts) else (1.0, 1.0)
         full_flow = from_units(chunks[0]["full_value"], network.decimals)
-        lost_volume = sum(lost.values()) / (_GRAINS * self.runs) * float(full_flow) * self.horizon_hours
-        effects = _totals([chunk["effects"] for chunk in chunks])
-        worst_first, total = sorted(filter(effects.get, effects), key=lambda p: (-effects[p], p)), sum(effects.values())
+        lost_volume = lost.total() / (_GRAINS * self.runs) * float(full_flow) * self.horizon_hours
+        effects = _totals(chunk["effects"] for chunk in chunks)
+        worst_first, total = sorted(effects, key=lambda part: (-effects[part], part)), effects.total()
         return {
             "production_availability": _rounded(shares.mean()),
             "confidence_interval": [_rounded(bound) for bound in interval],
@@ -153,17 +162,18 @@ class Availability(Analysis):
         parts = np.flatnonzero(failed | np.isfinite(mttf))
         return _Risks(parts, mttf[parts], mttr[parts], failed[parts])
 
-    def _division(self, network: Network) -> tuple[int, int]:
+    def _division(self, flow: Flow) -> tuple[int, int]:
         """The runs in a chunk, and the slices in a run. One of the two is 1."""
-        _, mttf, mttr, failed = self._risks(network)
-        with np.errstate(over="ignore"):
-            cycles = self.horizon_hours / (mttf + mttr)
-            unfinished = np.where(failed, 1, np.minimum(self.horizon_hours / mttf, 1 / (1 + mttf / mttr)))
-            changes = 2 * float((cycles + unfinished).sum())
-        refuse_above(self.limits, "max_changes_per_run", changes, "a run would have about {} failures and repairs")
-        # A run also passes over every part a few times, even if nothing fails.
-        load = changes / steps_per_chunk(network) + (len(network.edges) + len(network.nodes)) / 2e7
-        return (min(int(1 / load), _MOST_RUNS_PER_CHUNK), 1) if load <= 1 else (1, math.ceil(load))
+        network, risks = flow.network, self._risks(flow.network)
+        changes = risks.expected_changes(self.horizon_hours)
+        refuse_above(self.limits, "max_changes_per_run", changes.sum(), "a run would have about {} changes of state")
+        in_cut = np.concatenate([flow.results.edge_cut, flow.results.node_cut & CUT_CAPACITY])[risks.parts] != 0
+        chunks = (
+            changes[in_cut].sum() / steps_per_chunk(network, _WEIGHT_IN_CUT)
+            + changes[~in_cut].sum() / steps_per_chunk(network, _WEIGHT_ELSEWHERE)
+            + 1 / steps_per_chunk(network, _WEIGHT_OF_RUN)
+        )
+        return (min(int(1 / chunks), _MOST_RUNS_PER_CHUNK), 1) if chunks <= 1 else (1, math.ceil(chunks))
 
     def _sandbox(self, flow: Flow) -> "Sandbox":
         from massbalance.analyses.kernels.sandbox import Sandbox
@@ -174,12 +184,12 @@ class Availability(Analysis):
         return sandbox
 
 
-def _totals(lists: list[list[tuple[int, int]]]) -> dict[int, int]:
-    totals: dict[int, int] = {}
-    for pairs in lists:
-        for key, amount in pairs:
-            totals[key] = totals.get(key, 0) + amount
-    return totals
+def _totals(tallies: Iterable[dict[str, int]]) -> Counter[int]:
+    """The sums that are above 0."""
+    totals = Counter[str]()
+    for tally in tallies:
+        totals.update(tally)
+    return Counter({int(key): total for key, total in totals.items() if total})
 
 
 def _rounded(estimate: float) -> Decimal:

@@ -34,7 +34,7 @@ def flow():
 @pytest.mark.parametrize("asked", REQUESTS, ids=str)
 def test_the_result_is_the_same_with_any_number_of_chunks_and_workers(flow, asked, shrink_chunks):
     whole = massbalance.analyze(flow, **asked)
-    shrink_chunks(25)
+    shrink_chunks(10)
     assert parsed(flow, asked).chunk_count(flow) > 1
     assert whole["items"]
     assert by_workers(flow, asked, 1) == by_workers(flow, asked, 3) == whole

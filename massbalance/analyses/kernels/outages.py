@@ -20,11 +20,14 @@ class History(NamedTuple):
     """Changes of state in the order of time. It starts and ends with nothing failed.
 
     The parts that are down at first fail at hour 0, and those that are down at the horizon are repaired there.
+    Times and lengths are shares of the horizon.
     """
 
-    hours: Floats
+    times: Floats
     parts: Amounts
-    outage_hours: Floats
+    waits: Floats
+    """The time from each change to the next."""
+    outages: Floats
     """The length of the outage that each change begins or ends."""
 
 
@@ -36,7 +39,8 @@ def draw_history(
     while (count := _draw(np.uint64(seed), run, horizon, parts, mttf, mttr, down, hours, owners)) > len(hours):
         hours, owners = np.empty(count), np.empty(count, np.int64)
     order = np.argsort(hours, kind="stable")
-    return History(hours[order], owners[order], (hours[1::2] - hours[::2])[order // 2])
+    times, outages = hours[order] / horizon, (hours[1::2] - hours[::2]) / horizon
+    return History(times, owners[order], np.diff(times, append=1), outages[order // 2])
 
 
 @entry

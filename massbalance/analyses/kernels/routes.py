@@ -49,7 +49,7 @@ class Routes:
         lanes = 2 * edge_count + 3 * (parts - edge_count) + THROUGH
         lanes[parts < edge_count] = 2 * edges + (self._edge_flow[edges] < 0)
         arcs, tails, heads = self._ends(lanes)
-        carried = self._arcs["capacity"][arcs] - self._arcs["residual"][arcs]
+        carried: Amounts = self._arcs["capacity"][arcs] - self._arcs["residual"][arcs]
         wanted = carried * (self._zone[tails] == self._zone[heads])
         return carried - spare_capacities(self._residual, tails, heads, arcs, wanted)
 
@@ -59,7 +59,8 @@ class Routes:
         is_working = ~self._lanes.edge_failed.repeat(2)
         lanes = np.flatnonzero(is_working & (self._lanes.arc[: len(is_working)] != NONE))
         _, tails, heads = self._ends(lanes)
-        return lanes[(self._zone[tails] == _SOURCE_ZONE) & (self._zone[heads] == _SINK_ZONE)]
+        crosses: Flags = (self._zone[tails] == _SOURCE_ZONE) & (self._zone[heads] == _SINK_ZONE)
+        return lanes[crosses]
 
     def gains(self, lanes: Amounts) -> Amounts:
         """What each of the gaining lanes would gain with no limit: UNLIMITED if the flow could then not be counted."""

@@ -2,7 +2,8 @@
 
 Augmenting paths are found by a breadth-first search from both ends, which always advances the end that has done less
 work. When no path is left, one end is usually shut in a small pocket, so the proof costs little however large the
-network is. Paths may run through the roots, which is how one source or sink stands in for another.
+network is. Wide paths are taken first (capacity scaling), which keeps their number small. Paths may run through the
+roots, which is how one source or sink stands in for another.
 """
 
 from typing import NamedTuple
@@ -58,18 +59,23 @@ def spare_capacities(r: Residual, starts: Amounts, goals: Amounts, closed: Amoun
 
 @inline
 def _send(r: Residual, start: int, goal: int, wanted: int) -> int:
-    sent = 0
-    while sent < wanted:
-        link = _search(r, start, goal)
+    missing = width = wanted
+    while missing > 0 and width > 0:
+        width = min(width, (missing + 1) // 2)
+        link, width_to_try = _search(r, start, goal, width)
         if link == NONE:
-            break
-        sent += _augment(r, start, goal, link, wanted - sent)
-    return sent
+            width = min(width // 2, width_to_try)
+        else:
+            missing -= _augment(r, start, goal, link, missing)
+    return wanted - missing
 
 
 @kernel
-def _search(r: Residual, start: int, goal: int) -> int:
-    """The arc on which the searches from the two ends meet, or NONE."""
+def _search(r: Residual, start: int, goal: int, width: int) -> tuple[int, int]:
+    """The arc on which the searches from the two ends meet, along arcs with at least that much room.
+
+    If they do not, returns NONE, and the most room that any path could have.
+    """
     r.stamp[0] += 1
     stamp, ahead, behind = r.stamp[0], r.queue[0], r.queue[1]
     ahead[0], behind[0], r.seen[start], r.seen[goal] = start, goal, stamp, -stamp
@@ -78,29 +84,48 @@ def _search(r: Residual, start: int, goal: int) -> int:
     while ahead_done < ahead_count and behind_done < behind_count:
         u, v = ahead[ahead_done], behind[behind_done]
         if lead + _degree(r, u) <= _degree(r, v):
-            link, ahead_count = _advance(r, u, stamp, ahead, ahead_count)
+            link, ahead_count = _advance(r, u, stamp, width, ahead, ahead_count)
             ahead_done, lead = ahead_done + 1, lead + _degree(r, u)
         else:
-            link, behind_count = _advance(r, v, -stamp, behind, behind_count)
+            link, behind_count = _advance(r, v, -stamp, width, behind, behind_count)
             behind_done, lead = behind_done + 1, lead - _degree(r, v)
         if link != NONE:
-            return link
-    return NONE
+            return link, width
+    if ahead_done == ahead_count:
+        return NONE, _widest_opening(r, ahead[:ahead_count], stamp)
+    return NONE, _widest_opening(r, behind[:behind_count], -stamp)
+
+
+@kernel
+def _widest_opening(r: Residual, pocket: Indices, stamp: int) -> int:
+    """The most room on any arc that would take a search beyond the vertices that it has reached."""
+    widest = 0
+    for v in pocket:
+        for a in range(r.first[v], r.end[v]):
+            if r.seen[r.head[a]] != stamp:
+                widest = max(widest, r.room[_carrier(r, a, stamp)])
+    return widest
+
+
+@inline
+def _carrier(r: Residual, a: int, stamp: int) -> int:
+    """The arc that flow would take where a search goes along a. The search from the goal runs against the flow."""
+    return np.int64(a if stamp > 0 else r.mate[a])  # type: ignore[return-value]
 
 
 @inline
 def _degree(r: Residual, v: int) -> int:
-    return np.int64(r.end[v]) - np.int64(r.first[v])
+    return np.int64(r.end[v]) - np.int64(r.first[v])  # type: ignore[return-value]
 
 
 @inline
-def _advance(r: Residual, v: int, stamp: int, queue: Indices, count: int) -> tuple[int, int]:
+def _advance(r: Residual, v: int, stamp: int, width: int, queue: Indices, count: int) -> tuple[int, int]:
     """Queue v's new neighbours. Returns the arc that joins the other search, or NONE, and the queue's new length."""
     for a in range(r.first[v], r.end[v]):
-        w, carrier = r.head[a], np.uint32(a) if stamp > 0 else r.mate[a]
-        if r.seen[w] != stamp and r.room[carrier] > 0:
+        w, carrier = r.head[a], _carrier(r, a, stamp)
+        if r.seen[w] != stamp and r.room[carrier] >= width:
             if r.seen[w] == -stamp:
-                return np.int64(carrier), count
+                return carrier, count
             r.seen[w], r.via[w], queue[count] = stamp, carrier, w
             count += 1
     return NONE, count
