@@ -27,7 +27,7 @@ class Answerer:
         """The last analysis, by job id. It holds a solver of its own, which the next chunk can use again."""
 
     def take(self, step: Step) -> None:
-        if step.attempts >= MAX_ATTEMPTS:
+        if step.attempts > MAX_ATTEMPTS:
             _end(step, error=GAVE_UP)
             return
         if step.number == START:

@@ -27,7 +27,7 @@ def solve_first(claim: Claim, warm: WarmFlows) -> None:
     (job,) = claim.jobs
     note_start(job)
     try:
-        if job.attempts >= MAX_ATTEMPTS:
+        if job.attempts > MAX_ATTEMPTS:
             raise InvalidInput(GAVE_UP)
         flow = solve(_uploaded(claim))
     except (InvalidInput, UnboundedFlow) as error:
@@ -45,11 +45,11 @@ def solve_first(claim: Claim, warm: WarmFlows) -> None:
 
 def apply_events(claim: Claim, warm: WarmFlows, limits: Limits) -> None:
     """Apply the claimed revisions in order, and store them in one transaction, each with its own result."""
-    if claim.jobs[0].attempts >= MAX_ATTEMPTS:
+    if claim.jobs[0].attempts > MAX_ATTEMPTS:
         claim.commit([Outcome(claim.jobs[0], claim.totals, error=GAVE_UP)])
         note_end(claim.jobs[0], Status.FAILED, GAVE_UP)
         return
-    flow = warm.take(claim.network_id, claim.revision)
+    flow = warm.take(claim.network_id, claim.revision, claim.marks)
     edges, nodes, outcomes = Changes(EDGES), Changes(NODES), []
     deadline = time.monotonic() + _BATCH_SECONDS
     for revision, job in enumerate(claim.jobs, claim.revision + 1):

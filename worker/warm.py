@@ -7,6 +7,7 @@ any point leaves nothing here that is ahead of the database.
 import threading
 
 from massbalance.flow import Flow
+from massbalance.parts import Node
 from service.store import networks, parts
 from service.store.database import Database
 from service.store.kinds import EDGES, NODES, PIECE
@@ -23,13 +24,13 @@ class WarmFlows:
         self._lock = threading.Lock()
         self.nbytes = 0
 
-    def take(self, network_id: int, revision: int) -> Flow:
+    def take(self, network_id: int, revision: int, marks: parts.Marks = parts.NO_MARKS) -> Flow:
         """The flow as it is stored for a revision. Nothing is solved and no event replayed: maximum flows differ."""
         with self._lock:
             held = max((at for of, at in self._flows if of == network_id and at <= revision), default=None)
             flow = None if held is None else self._pop((network_id, held))
         if flow is not None and held is not None:
-            if held == revision or self._catch_up(flow, network_id, held, revision):
+            if held == revision or self._catch_up(flow, network_id, held, revision, marks):
                 return flow
             del flow
         network, results = StoredSnapshot(self._database, network_id, revision).load()
@@ -49,16 +50,19 @@ class WarmFlows:
         self.nbytes -= size
         return flow
 
-    def _catch_up(self, flow: Flow, network_id: int, held: int, revision: int) -> bool:
-        """Adopt the parts that have changed, unless the record of that has been pruned or loading is as quick."""
+    def _catch_up(self, flow: Flow, network_id: int, held: int, revision: int, marks: parts.Marks) -> bool:
+        """Adopt the parts that have changed, unless removals have been pruned or loading is as quick."""
         changed, most = parts.Filter(changed_since=held), max(PIECE, len(flow.network.edges) // 4)
-        with self._database.read() as connection:
-            if networks.get(connection, network_id).oldest_revision > held:
-                return False
+        nodes, removed = list[Node](), list[str]()
+        with self._database.look() as connection:
             edges, more = parts.page(connection, EDGES, network_id, revision, changed, limit=most)
             if more is not None:
                 return False
-            nodes, _ = parts.page(connection, NODES, network_id, revision, changed)
-            removed = parts.removed_edges(connection, network_id, held, revision)
+            if marks.nodes_changed_in > held:
+                nodes, _ = parts.page(connection, NODES, network_id, revision, changed)
+            if marks.edge_removed_in > held:
+                removed = parts.removed_edges(connection, network_id, held, revision)
+                if networks.get(connection, network_id).oldest_revision > held:
+                    return False
         flow.catch_up(edges, nodes, removed)
         return True

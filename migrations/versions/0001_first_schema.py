@@ -65,6 +65,7 @@ def upgrade() -> None:
         "states",
         ["network_id"],
         *required(network_id=sa.BigInteger, revision=sa.Integer, oldest_revision=sa.Integer),
+        *required(nodes_changed_in=sa.Integer, edge_removed_in=sa.Integer),
         *required(totals=sa.Text, histograms=sa.Text),
         *optional(lease=NAME),
         *required(lease_expires=sa.Double),

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import socket
+import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache, partial
@@ -107,13 +108,16 @@ class Server(uvicorn.Server):
             timeout_keep_alive=75,  # Longer than proxies keep theirs.
         )
         super().__init__(config)
-        self._waker = context.waker
+        self._context = context
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        # A request gives up the GIL at each query, and by default waits 5 ms to get it back from a busy thread.
+        sys.setswitchinterval(0.0005)
         await super().startup(sockets)
         host, port = self.servers[0].sockets[0].getsockname()[:2]
-        log(logger, logging.INFO, "serving", url=f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}")
+        url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+        log(logger, logging.INFO, "serving", url=url, database=self._context.database.version)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        self._waker.close()
+        self._context.waker.close()
         await super().shutdown(sockets)

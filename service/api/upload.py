@@ -31,9 +31,10 @@ class Received(NamedTuple):
         return sorted(digests.items()), sorted(self.options.items())
 
     def read(self, limits: Limits) -> uploads.Upload:
-        formats.ReadOptions.parse(self.options)  # So that no option can pose as another argument of `read`.
+        options = {name: value for name, value in self.options.items() if value}
+        formats.ReadOptions.parse(options)  # So that no option can pose as another argument of `read`.
         files: dict[str, Any] = dict(self._rewound())
-        return uploads.pack(formats.read(**files, limits=limits, **self.options))
+        return uploads.pack(formats.read(**files, limits=limits, **options))
 
     def _rewound(self) -> list[tuple[str, BinaryIO]]:
         for file in self.files.values():

@@ -31,11 +31,13 @@ class Changes(Generic[Part]):
         self._kind: Kind[Part] = kind
         self._versions: defaultdict[str, list[_Version]] = defaultdict(list)
         self.count = 0
+        self.any_removed = False
 
     def note(self, revision: int, positions: Iterable[int], parts: Iterable[Part], removed: Iterable[str] = ()) -> None:
         """Take a revision's removals, and the parts that it may have changed or added."""
         for part_id in removed:
             self._versions[part_id].append(_Version(0, revision, False, None))
+            self.any_removed = True
         for position, part in zip(positions, parts, strict=True):
             ordinal = first_ordinal(revision) + position
             self._versions[part.id].append(_Version(ordinal, revision, part.saturated, self._kind.encode(part)))

@@ -3,6 +3,8 @@
 Both drivers run in autocommit mode and transactions are begun by hand, so that each is exactly of the kind asked for.
 """
 
+import selectors
+import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,6 +13,7 @@ from pathlib import Path
 from typing import Any, cast
 
 import psycopg
+from psycopg import sql
 from sqlalchemy import Connection, Table, create_engine, event, exc, make_url
 
 import migrations
@@ -19,8 +22,8 @@ from service.errors import Unavailable
 CHANNEL = "flowmend"
 """Of PostgreSQL's LISTEN and NOTIFY."""
 
-_PING_SECONDS = 3.0
 _STATEMENT_SECONDS = 10.0
+_CONNECT_OPTIONS = {"connect_timeout": 3, "keepalives_idle": 30, "keepalives_interval": 5, "keepalives_count": 3}
 
 _POSTGRESQL_SESSION = """
     SET application_name = 'flowmend';
@@ -36,13 +39,19 @@ _POSTGRESQL_SESSION = """
     SET jit = off;
 """
 _SQLITE_SESSION = ("busy_timeout = 30000", "synchronous = FULL", "foreign_keys = ON", "cache_size = -32000")
-_OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError, psycopg.OperationalError)
+_OUTAGES = (
+    exc.OperationalError,
+    exc.InterfaceError,
+    exc.TimeoutError,
+    psycopg.OperationalError,
+    sqlite3.OperationalError,
+)
 
 
 class ImpatientConnection(psycopg.Connection[Any]):
     """Gives up on a server that has gone silent, where psycopg would wait for ever."""
 
-    patience_seconds: float | None = _PING_SECONDS
+    patience_seconds: float | None = _STATEMENT_SECONDS
 
     def wait(self, gen: Any, interval: float = 0.1, timeout: float | None = None) -> Any:
         if timeout is not None or self.patience_seconds is None:
@@ -71,7 +80,6 @@ class Database:
             max_overflow=10,
             pool_timeout=5,
             pool_use_lifo=True,
-            pool_pre_ping=not self.is_sqlite,
             hide_parameters=True,
         )
         self.local_listeners: list[Callable[[str], object]] = []
@@ -82,11 +90,18 @@ class Database:
             event.listen(self.engine, "connect", _prepare_sqlite)
         else:
             event.listen(self.engine, "do_connect", lambda *_: self.connect_to_postgresql())
+            event.listen(self.engine, "checkout", _check_still_open)
+
+    @property
+    def version(self) -> str:
+        """Known once a connection has been made."""
+        dialect = self.engine.dialect
+        return f"{dialect.name} {'.'.join(map(str, dialect.server_version_info or ()))}"
 
     def connect_to_postgresql(self) -> ImpatientConnection:
         """A connection outside the pool."""
         arguments, options = self.engine.dialect.create_connect_args(self.url)
-        connection = ImpatientConnection.connect(*arguments, **{"connect_timeout": 3, **options}, autocommit=True)
+        connection = ImpatientConnection.connect(*arguments, **_CONNECT_OPTIONS | options, autocommit=True)
         connection.execute(_POSTGRESQL_SESSION)
         return connection
 
@@ -105,13 +120,10 @@ class Database:
         """No transaction: for a single query. `patient` lifts the time limit on statements."""
         try:
             with self.engine.connect() as connection:
-                driver = _driver(connection)
-                _set_patience(driver, None if patient else _STATEMENT_SECONDS)
-                try:
-                    yield connection
-                finally:
-                    _set_patience(driver, _PING_SECONDS)
-        except (exc.SQLAlchemyError, psycopg.Error) as error:
+                if not self.is_sqlite:
+                    _driver(connection).patience_seconds = None if patient else _STATEMENT_SECONDS
+                yield connection
+        except (exc.SQLAlchemyError, psycopg.Error, sqlite3.Error) as error:
             if isinstance(error, _OUTAGES) or getattr(error, "connection_invalidated", False):
                 raise Unavailable("the database is not available") from error
             raise
@@ -120,8 +132,9 @@ class Database:
     def read(self) -> Iterator[Connection]:
         """A transaction in which every query sees the same moment."""
         with self.look() as connection:
-            connection.exec_driver_sql("BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            _command(connection, "BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
             yield connection
+            _command(connection, "COMMIT")  # A rollback would make psycopg forget its prepared statements.
 
     @contextmanager
     def write(self, *, durable: bool = True, patient: bool = False) -> Iterator[Connection]:
@@ -129,20 +142,18 @@ class Database:
         begin = "BEGIN ISOLATION LEVEL READ COMMITTED" + ("" if durable else "; SET LOCAL synchronous_commit = off")
         with self._write_lock, self.look(patient=patient) as connection:
             topics = connection.info["topics"] = []
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else begin)
+            _command(connection, "BEGIN IMMEDIATE" if self.is_sqlite else begin)
             yield connection
-            connection.commit()
-        for topic in topics:
+            notices = (f"NOTIFY {CHANNEL}, {sql.quote(topic)}; " for topic in topics if not self.is_sqlite)
+            _command(connection, "".join(notices) + "COMMIT")
+        for topic in topics if self.is_sqlite else ():
             for listener in self.local_listeners:
                 listener(topic)
 
 
 def announce(connection: Connection, topic: int | str) -> None:
     """Wake those who wait for a network or a job, by its id, once this transaction has committed."""
-    if connection.dialect.name == "sqlite":
-        connection.info["topics"].append(str(topic))
-    else:
-        connection.exec_driver_sql("SELECT pg_notify(%s, %s)", (CHANNEL, str(topic)))
+    connection.info["topics"].append(str(topic))
 
 
 def insert_rows(connection: Connection, table: Table, rows: Sequence[Iterable[object]]) -> None:
@@ -153,16 +164,9 @@ def insert_rows(connection: Connection, table: Table, rows: Sequence[Iterable[ob
     if connection.dialect.name == "sqlite":
         connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({', '.join('?' * len(table.c))})", cast(Any, rows))
         return
-    driver = _driver(connection)
-    try:
-        with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-            for row in rows:
-                copy.write_row(row)
-    except psycopg.Error as error:
-        if not driver.closed:
-            raise
-        connection.invalidate()
-        raise psycopg.OperationalError(str(error)) from error
+    with _directly(connection) as driver, driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+        for row in rows:
+            copy.write_row(row)
 
 
 def end_stalled_sessions(connection: Connection) -> None:
@@ -179,9 +183,30 @@ def _driver(connection: Connection) -> Any:
     return connection.connection.driver_connection
 
 
-def _set_patience(driver: object, seconds: float | None) -> None:
-    if isinstance(driver, ImpatientConnection):
-        driver.patience_seconds = seconds
+@contextmanager
+def _directly(connection: Connection) -> Iterator[Any]:
+    """The driver's own connection. SQLAlchemy cannot see it break, and has to be told."""
+    driver = _driver(connection)
+    try:
+        yield driver
+    except psycopg.Error as error:
+        if not driver.closed:
+            raise
+        connection.invalidate()
+        raise psycopg.OperationalError(str(error)) from error
+
+
+def _command(connection: Connection, text: str) -> None:
+    with _directly(connection) as driver:
+        driver.execute(text)
+
+
+def _check_still_open(driver: ImpatientConnection, *_: object) -> None:
+    """An idle connection has something to read only if the server has closed it. This costs less than a ping."""
+    with selectors.DefaultSelector() as selector:
+        selector.register(driver.fileno(), selectors.EVENT_READ)
+        if selector.select(0):
+            raise exc.DisconnectionError
 
 
 def _prepare_sqlite(driver: Any, _: object) -> None:

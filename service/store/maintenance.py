@@ -10,6 +10,7 @@ from massbalance.errors import WrongFlow
 from massbalance.proof import prove
 from service.store.database import Database
 from service.store.kinds import KINDS
+from service.store.networks import find
 from service.store.parts import PAST
 from service.store.snapshot import StoredSnapshot
 from service.store.tables import jobs, networks, states, steps
@@ -47,8 +48,7 @@ def prune(database: Database, before: datetime, name: str | None = None) -> Trim
     """
     of_network = {} if name is None else {"network": name}
     with database.look() as connection:
-        chosen = select(networks.c.id) if name is None else select(networks.c.id).filter_by(name=name)
-        network_ids = connection.scalars(chosen).all()
+        network_ids = connection.scalars(select(networks.c.id)).all() if name is None else [find(connection, name).id]
     job_count = version_count = 0
     for network_id in network_ids:
         while True:

@@ -5,11 +5,10 @@ Conditions that select a partial index are literal text: the databases match the
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Executable, Select, bindparam, select, text, union_all
+from sqlalchemy import Connection, Executable, Integer, Select, bindparam, select, text, union_all
 
 from service.store.kinds import EDGES, Kind, Part, pieces
 from service.store.tables import OPEN
@@ -18,8 +17,7 @@ CURRENT = text(f"until = {OPEN}")
 PAST = text(f"until < {OPEN}")
 
 
-@dataclass(frozen=True)
-class Filter:
+class Filter(NamedTuple):
     """Which parts are wanted. None means any."""
 
     ids: Collection[str] | None = None
@@ -29,7 +27,15 @@ class Filter:
     changed_since: int | None = None
 
 
+class Marks(NamedTuple):
+    """Revisions after which no node has changed, and no edge has been removed. They save most readers two queries."""
+
+    nodes_changed_in: int
+    edge_removed_in: int
+
+
 EVERY_PART = Filter()
+NO_MARKS = Marks(OPEN, OPEN)
 
 
 def page(
@@ -39,13 +45,13 @@ def page(
     revision: int,
     wanted: Filter = EVERY_PART,
     after: int = -1,
-    limit: int | None = None,
+    limit: int = OPEN - 1,
 ) -> tuple[list[Part], int | None]:
     """The wanted parts in the network's order, and the `after` of the next page if there is one."""
-    query = _in_order(kind, wanted, after, None if limit is None else limit + 1)
-    rows = connection.execute(query, {"network_id": network_id, "revision": revision}).all()
-    more = limit is not None and len(rows) > limit
-    return [kind.decode(row[1:]) for row in rows[:limit]], rows[-2].ordinal if more else None
+    shape = wanted._replace(ids=None if wanted.ids is None else (), changed_since=wanted.changed_since and 0)
+    values = {"network_id": network_id, "revision": revision, "after": after, "limit": limit + 1, **wanted._asdict()}
+    rows = connection.execute(_in_order(kind, shape), values).all()
+    return [kind.decode(row[1:]) for row in rows[:limit]], rows[-2].ordinal if len(rows) > limit else None
 
 
 def by_id(
@@ -83,11 +89,18 @@ def _by_id(kind: Kind[Any]) -> Select[Any]:
     return _at_revision(kind).where(kind.table.c.id.in_(bindparam("ids", expanding=True)))
 
 
-def _in_order(kind: Kind[Any], wanted: Filter, after: int, limit: int | None) -> Executable:
+@cache
+def _in_order(kind: Kind[Any], wanted: Filter) -> Executable:
+    """Of `wanted.ids` and `wanted.changed_since` it matters only whether they are given."""
     c = kind.table.c
-    query = _at_revision(kind).where(c.ordinal > after, *_conditions(kind, wanted)).order_by(c.ordinal).limit(limit)
+    flags = [(c.failed, wanted.failed), (c.cut != 0, wanted.in_cut), (c.saturated, wanted.saturated)]
+    conditions = [flag.is_(value) for flag, value in flags if value is not None]  # In words that select no index.
+    if wanted.changed_since is not None:
+        conditions.append(c.since > bindparam("changed_since"))
+    limit = bindparam("limit", type_=Integer)
+    query = _at_revision(kind).where(c.ordinal > bindparam("after"), *conditions).order_by(c.ordinal).limit(limit)
     if wanted.ids is not None:
-        return query.where(c.id.in_(wanted.ids))
+        return query.where(c.id.in_(bindparam("ids", expanding=True)))
     if wanted.changed_since is not None:
         return query.where(text("since > 0"))
     if wanted.in_cut:
@@ -96,11 +109,3 @@ def _in_order(kind: Kind[Any], wanted: Filter, after: int, limit: int | None) ->
         return query.where(text("failed"))
     halves = union_all(*(query.where(half).subquery().select() for half in (CURRENT, PAST)))
     return halves.order_by("ordinal").limit(limit)
-
-
-def _conditions(kind: Kind[Any], wanted: Filter) -> list[ColumnElement[bool]]:
-    """The filter, in words that select no index."""
-    c = kind.table.c
-    flags = [(c.failed, wanted.failed), (c.cut != 0, wanted.in_cut), (c.saturated, wanted.saturated)]
-    conditions: list[ColumnElement[bool]] = [flag.is_(value) for flag, value in flags if value is not None]
-    return conditions if wanted.changed_since is None else [*conditions, c.since > wanted.changed_since]

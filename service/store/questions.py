@@ -51,7 +51,7 @@ class Step:
     number: int
     token: str
     attempts: int
-    """Before this one."""
+    """Counting this one."""
     revision: int
     """The one to answer on: the last applied when the question starts, and the same for all its steps."""
 
@@ -93,7 +93,7 @@ class Step:
     def release(self, *, count_attempt: bool) -> None:
         """Give up the lease with nothing done."""
         with self.database.write() as connection:
-            self._update(connection, attempts=self.attempts + count_attempt, **leases.RELEASED)
+            self._update(connection, attempts=self.attempts if count_attempt else self.attempts - 1, **leases.RELEASED)
 
     @property
     def _row(self) -> dict[str, object]:
@@ -123,7 +123,7 @@ def claim(database: Database, kind: str) -> Step | None:
         job_id, number = found
         attempts, revision, applied = connection.execute(_TAKE, {"job": job_id, "step": number, "token": token}).one()
         job = get(connection, job_id)
-    return Step(database, job, number, token, attempts - 1, applied if number == START else revision)
+    return Step(database, job, number, token, attempts, applied if number == START else revision)
 
 
 def add_steps(connection: Connection, job: Job, numbers: Iterable[int], revision: int) -> None:

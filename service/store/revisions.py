@@ -4,15 +4,19 @@ from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import takewhile
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, bindparam, delete, select, update
 
+from massbalance.parts import Edge, Node
 from service.store import changes, histograms, leases, networks, tables, uploads
+from service.store.changes import Changes
 from service.store.database import Database, announce, insert_rows
-from service.store.jobs import Job, JobKind, Status, Totals, revisions
+from service.store.jobs import Job, JobKind, Status, Totals
 from service.store.kinds import Kind, Part, pieces
 from service.store.leases import LeaseLost
+from service.store.parts import Marks
 from service.store.tables import jobs, now, states
 
 MAX_BATCH = 200
@@ -26,13 +30,13 @@ _CLAIM = (
     update(states)
     .where(states.c.network_id == _ONE_WAITING.with_for_update(key_share=True, skip_locked=True).scalar_subquery())
     .values(lease=bindparam("token"), lease_expires=leases.expiry())
-    .returning(*states.c["revision", "totals", "histograms"])
+    .returning(*states.c["revision", "totals", "histograms", *Marks._fields])
 )
 _IF_LEASED = update(states).where(states.c.network_id == bindparam("network"), states.c.lease == bindparam("token"))
 _RUN_OF_JOBS = update(jobs).where(
     jobs.c.network_id == bindparam("of_network"), jobs.c.revision.between(bindparam("first"), bindparam("last"))
 )
-_START = _RUN_OF_JOBS.values(status=Status.RUNNING, attempts=jobs.c.attempts + 1)
+_START = _RUN_OF_JOBS.values(status=Status.RUNNING, attempts=jobs.c.attempts + 1).returning(jobs)
 _UNSTART = _RUN_OF_JOBS.values(status=Status.QUEUED, attempts=jobs.c.attempts - 1)
 _END = update(jobs).where(jobs.c.id == bindparam("job_id"))
 
@@ -61,8 +65,9 @@ class Claim:
     """The last one applied."""
     totals: Totals
     histograms: histograms.Histograms
+    marks: Marks
     jobs: list[Job]
-    """With `attempts` as it was before this one."""
+    """Their `attempts` count this one."""
 
     def renewed(self) -> AbstractContextManager[None]:
         return leases.renewed(self.database, states, network_id=self.network_id, lease=self.token)
@@ -80,7 +85,9 @@ class Claim:
             self._update_state(connection, lease=self.token)
             changes.delete_parts(connection, self.network_id)
 
-    def commit(self, outcomes: Sequence[Outcome], *changed: changes.Changes[Any]) -> None:
+    def commit(
+        self, outcomes: Sequence[Outcome], edges: Changes[Edge] | None = None, nodes: Changes[Node] | None = None
+    ) -> None:
         """Store the outcomes of the first jobs with the parts that they changed, and give up the lease."""
         finished_at, ended = now(), []
         for outcome in outcomes:
@@ -91,13 +98,19 @@ class Claim:
                 latency_seconds = max((finished_at - job.created_at).total_seconds(), 0)
                 histograms.observe(self.histograms, "event_latency_seconds", latency_seconds)
                 histograms.observe(self.histograms, "event_nodes_visited", result["nodes_visited"])
-        state = {"revision": outcomes[-1].job.revision, "totals": outcomes[-1].totals, "histograms": self.histograms}
+        last = outcomes[-1].job.revision
+        state = {"revision": last, "totals": outcomes[-1].totals, "histograms": self.histograms}
+        if nodes and nodes.count:
+            state["nodes_changed_in"] = last
+        if edges and edges.any_removed:
+            state["edge_removed_in"] = last
         with self.database.write() as connection:
             self._update_state(connection, **state, **leases.RELEASED)
-            for of_one_kind in changed:
-                of_one_kind.write(connection, self.network_id)
+            for changed in (edges, nodes):
+                if changed:
+                    changed.write(connection, self.network_id)
             connection.execute(_END, ended)
-            self._unstart(connection, self.jobs[len(outcomes) :])
+            _unstart(connection, self.jobs[len(outcomes) :])
             if self.revision == tables.UNSOLVED:
                 uploads.discard(connection, self.network_id)
             announce(connection, self.network_id)
@@ -122,15 +135,11 @@ class Claim:
         with self.database.write() as connection:
             self._update_state(connection, **leases.RELEASED)
             if not count_attempt:
-                self._unstart(connection, self.jobs)
+                _unstart(connection, self.jobs)
 
     def _update_state(self, connection: Connection, **values: object) -> None:
         if not connection.execute(_IF_LEASED, {"network": self.network_id, "token": self.token, **values}).rowcount:
             raise LeaseLost
-
-    def _unstart(self, connection: Connection, run: Sequence[Job]) -> None:
-        if run:
-            connection.execute(_UNSTART, {**_bounds(run), "started_at": None})
 
 
 def claim(database: Database, network_id: int) -> Claim | None:
@@ -140,13 +149,17 @@ def claim(database: Database, network_id: int) -> Claim | None:
         state = connection.execute(_CLAIM, {"network": network_id, "token": token}).first()
         if state is None:
             return None
-        waiting = revisions(connection, network_id, state.revision + 1, state.revision + MAX_BATCH)
+        following = {"of_network": network_id, "first": state.revision + 1, "last": state.revision + MAX_BATCH}
+        rows = connection.execute(_START, {**following, "started_at": now()})
+        started = sorted(map(Job._make, rows), key=attrgetter("revision"))
         # A job that was under way when a worker died runs alone, so that the blame falls on the right one.
-        untried = list(takewhile(lambda job: job.kind == JobKind.REBALANCE and not job.attempts, waiting))
-        batch = untried or waiting[:1]
-        connection.execute(_START, {**_bounds(batch), "started_at": now()})
-    return Claim(database, network_id, token, state.revision, state.totals, state.histograms, batch)
+        batch = list(takewhile(lambda job: job.kind == JobKind.REBALANCE and job.attempts == 1, started)) or started[:1]
+        _unstart(connection, started[len(batch) :])
+    revision, totals, counts, *marks = state
+    return Claim(database, network_id, token, revision, totals, counts, Marks(*marks), batch)
 
 
-def _bounds(run: Sequence[Job]) -> dict[str, int | None]:
-    return {"of_network": run[0].network_id, "first": run[0].revision, "last": run[-1].revision}
+def _unstart(connection: Connection, run: Sequence[Job]) -> None:
+    if run:
+        bounds = {"of_network": run[0].network_id, "first": run[0].revision, "last": run[-1].revision}
+        connection.execute(_UNSTART, {**bounds, "started_at": None})

@@ -97,6 +97,8 @@ states = Table(
     Column("network_id", ForeignKey(networks.c.id, ondelete="CASCADE"), primary_key=True),
     Column("revision", Integer, nullable=False),
     Column("oldest_revision", Integer, nullable=False),
+    Column("nodes_changed_in", Integer, nullable=False, default=0),
+    Column("edge_removed_in", Integer, nullable=False, default=0),
     Column("totals", Json, nullable=False),
     Column("histograms", Json, nullable=False),
     *_lease(),
