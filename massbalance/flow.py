@@ -59,6 +59,9 @@ class Flow:
         self.first_solve = first_solve
         """None if the flow was resumed."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Flow.resume, (self.network, self.results.edge_flow)
+
     def __repr__(self) -> str:
         return f"<Flow of {self.max_flow:f} in {self.network!r}>"
 
@@ -139,12 +142,8 @@ class Flow:
         change, step = self._apply(events, limits)
         try:
             nodes = change.touched_nodes[change.touched_nodes < len(step.solver.network.nodes)]
-            cut, prime_flow, unserved, then = (
-                self.min_cut(),
-                self.prime_flow,
-                self.unserved,
-                self.results.delivered[nodes],
-            )
+            then = self.results.delivered[nodes]
+            cut, prime_flow, unserved = self.min_cut(), self.prime_flow, self.unserved
         finally:
             self._undo(step)
         now, ids = self.results.delivered[nodes], self.network.nodes.ids
@@ -176,7 +175,7 @@ class Flow:
 
     @classmethod
     def resume(cls, network: Network, edge_flow: Amounts) -> "Flow":
-        """Carry on from a stored flow, given in units by position. Raises WrongFlow unless it is a loop-free maximum."""
+        """Carry on from stored flows, in units by position. Raises WrongFlow unless it is a loop-free maximum."""
         return cls(_solver_type().resume(network.copy(), edge_flow))
 
     def catch_up(self, edges: Iterable[Edge], nodes: Iterable[Node], removed_edges: Iterable[str] = ()) -> None:

@@ -6,11 +6,11 @@ A part's *position* is its index in those arrays, and its *id* the user's name f
 
 import math
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
-from itertools import chain, compress, islice
+from itertools import accumulate, chain, compress, count, islice, repeat
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -95,9 +95,9 @@ class Network:
 
     @staticmethod
     def from_records(header: Header, nodes: Iterable[Node], edges: Iterable[Edge]) -> "Network":
-        """Put together a network that was checked before it was stored."""
-        node_columns = _columns_of(Nodes, list(nodes))
-        edge_columns = _columns_of(Edges, list(edges), node_columns.ids)
+        """Put together a network that was checked before it was stored. Raises KeyError for an unknown end."""
+        node_columns = _columns_of(Nodes, nodes)
+        edge_columns = _columns_of(Edges, edges, dict(zip(node_columns.ids, count())).__getitem__)
         return Network(node_columns, edge_columns, header.name, header.unit, header.decimals, header.attributes)
 
     def to_dict(self) -> dict[str, Any]:
@@ -124,7 +124,7 @@ class Network:
     def extended(self, nodes: Sequence[Node], edges: Sequence[Edge]) -> Self:
         """A copy with more parts, which go last."""
         node_columns = _joined(self.nodes, _columns_of(Nodes, nodes))
-        edge_columns = _joined(self.edges, _columns_of(Edges, edges, node_columns.ids))
+        edge_columns = _joined(self.edges, _columns_of(Edges, edges, node_columns.ids.find))
         return replace(self, nodes=node_columns, edges=edge_columns)
 
     def with_edges(self, kept: Flags) -> Self:
@@ -175,29 +175,44 @@ class Network:
             )
 
 
-def _columns_of(kind: type[Columns], records: Sequence[Node | Edge], node_ids: Ids | None = None) -> Columns:
-    columns: dict[str, Any] = {"ids": Ids(record.id for record in records)}
-    for name, annotation in list(kind.__annotations__.items())[1:]:
-        values = [getattr(record, name) for record in records]
-        if annotation == Positions and node_ids is not None:
-            values = [node_ids.find(value) for value in values]
-        if annotation in _DTYPES:
-            columns[name] = np.array(values, _DTYPES[annotation])  # None becomes NaN.
-        else:
-            columns[name] = {position: value for position, value in enumerate(values) if value is not None}
-    return kind(**columns)
+def _columns_of(
+    kind: type[Columns], records: Iterable[Node | Edge], find_node: Callable[[str], int | None] = lambda _: None
+) -> Columns:
+    """A piece at a time, so that a million records are never in memory at once."""
+    pieces, remaining = [], iter(records)
+    while True:
+        piece = list(islice(remaining, _ROWS_AT_ONCE))
+        columns: dict[str, Any] = {}
+        # The fields of a record and of its columns come in the same order, and the results last.
+        by_field = zip(*piece, strict=True) if piece else repeat(())
+        for (name, annotation), values in zip(kind.__annotations__.items(), by_field, strict=False):
+            if annotation is Ids:
+                columns[name] = Ids(values)
+            elif annotation in _DTYPES:  # None becomes NaN.
+                numbers = list(map(find_node, values)) if annotation == Positions else values
+                columns[name] = np.array(numbers, _DTYPES[annotation])
+            else:
+                columns[name] = {position: value for position, value in enumerate(values) if value is not None}
+        pieces.append(kind(**columns))
+        if len(piece) < _ROWS_AT_ONCE:
+            return _joined(*pieces)
 
 
-def _joined(first: Columns, second: Columns) -> Columns:
-    columns = dict(vars(first))
-    for name, more in vars(second).items():
-        if isinstance(more, dict):
-            columns[name] = columns[name] | {len(first) + position: value for position, value in more.items()}
-        elif isinstance(more, Ids):
-            columns[name] = Ids(chain(columns[name], more)) if more else columns[name]
+def _joined(*pieces: Columns) -> Columns:
+    columns, starts = dict(vars(pieces[0])), list(accumulate(map(len, pieces), initial=0))
+    for name, first in columns.items():
+        all_of = [getattr(piece, name) for piece in pieces]
+        if isinstance(first, dict):
+            columns[name] = {
+                start + position: value
+                for start, column in zip(starts, all_of, strict=False)
+                for position, value in column.items()
+            }
+        elif isinstance(first, Ids):
+            columns[name] = first if len(first) == starts[-1] else Ids(chain(*all_of))
         else:
-            columns[name] = np.concatenate([columns[name], more])
-    return type(first)(**columns)
+            columns[name] = np.concatenate(all_of)
+    return type(pieces[0])(**columns)
 
 
 def _estimate_bytes(column: dict[int, Any]) -> int:
@@ -210,8 +225,8 @@ def _deep_bytes(value: object) -> int:
     return sys.getsizeof(value) + sum(map(_deep_bytes, members))
 
 
-def _chunks(positions: Positions | None, count: int) -> Iterable[Positions]:
-    wanted = np.arange(count, dtype=np.int32) if positions is None else positions
+def _chunks(positions: Positions | None, total: int) -> Iterable[Positions]:
+    wanted = np.arange(total, dtype=np.int32) if positions is None else positions
     return (wanted[start : start + _ROWS_AT_ONCE] for start in range(0, len(wanted), _ROWS_AT_ONCE))
 
 

@@ -1,14 +1,14 @@
 """The flow engine: Numba kernels that keep a maximum flow, free of loops, and its minimum cut while capacities change.
 
-    graph          the residual graph, its invariants, and `push`, the only way that flow moves
+    graph          the residual graph, its invariants, and `push`
     forests        which vertices the sources can reach, and which can reach the sinks
     loops          a topological order of the flow, and the cancelling of loops
     balance        mass balancing: excess meets deficit, and what is left goes back to the roots
-    push_relabel   the way on from there, when local work has used up its budget
+    pseudoflow     the way on from there, when local work has used up its budget
     resize         a change of capacities, in terms of the above
     lanes, wiring  how a network's edges and nodes become arcs
     publish        how arcs become results again
-    solver         the Python class around it all
+    steps, solver  the operations, and the Python class around them
 
 Importing this package does not import Numba; importing its modules does.
 """

@@ -6,7 +6,7 @@ Members form a linked stack. Slot 0 holds the top, slot 1 the size, and slot `it
 import numpy as np
 from numpy.typing import NDArray
 
-from massbalance.engine.compiler import inline
+from massbalance.engine.compiler import inline, uint32
 
 Bag = NDArray[np.int32]
 
@@ -31,8 +31,9 @@ def size(bag: Bag) -> int:
 
 @inline
 def add(bag: Bag, item: int) -> None:
-    if bag[item + 2] == _OUTSIDE:
-        bag[item + 2], bag[0] = bag[0], item
+    slot = uint32(item + 2)
+    if bag[slot] == _OUTSIDE:
+        bag[slot], bag[0] = bag[0], item
         bag[1] += 1
 
 
@@ -46,6 +47,10 @@ def pop(bag: Bag) -> int:
 
 @inline
 def clear(bag: Bag) -> None:
+    if 32 * size(bag) > len(bag):
+        bag[0], bag[1] = END, 0
+        for slot in range(2, len(bag)):
+            bag[slot] = _OUTSIDE
     while size(bag):
         pop(bag)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from massbalance.amounts import UNLIMITED
 from massbalance.engine import bags, heaps
-from massbalance.engine.compiler import inline, kernel
+from massbalance.engine.compiler import inline, int64, kernel
 from massbalance.engine.forests import refresh, supports
 from massbalance.engine.graph import (
     NONE,
@@ -30,7 +30,7 @@ from massbalance.engine.graph import (
     tail,
 )
 from massbalance.engine.loops import untangle
-from massbalance.engine.push_relabel import push_relabel
+from massbalance.engine.pseudoflow import pseudoflow
 
 _STRANDED: Any = np.True_
 _CONNECTED: Any = np.False_
@@ -73,7 +73,7 @@ def _nearest_opposite(g: Graph, side: int, v: int, budget: int) -> int:
                 continue
             g.queue[count], g.vertices[w].seen, g.vertices[w].via = w, stamp, a
             if need(g, side, w) < 0:
-                return np.int64(w)
+                return int64(w)
             count += 1
         done += 1
     return NONE
@@ -81,22 +81,28 @@ def _nearest_opposite(g: Graph, side: int, v: int, budget: int) -> int:
 
 @kernel
 def settle(g: Graph, visits: int) -> None:
-    """Bring every vertex into balance. Past that many visits, local steps give way to push-relabel."""
+    """Bring every vertex into balance. Past that many visits, local steps give way to the pseudoflow method."""
     budget = g.tally[0].visits + visits
     while _any_unbalanced(g):
         # Stranded amounts go first: taking them back frees capacity that the others may need.
         for side in (SOURCE, SINK):
             refresh(g)
             if _any_need(g, side, _STRANDED):
-                untangle(g)
-                _hand_on(g, side, _STRANDED)
+                retract(g, side)
         for side in (SOURCE, SINK):
             refresh(g)
             if _any_need(g, side, _CONNECTED):
                 if g.tally[0].visits < budget:
                     _hand_on(g, side, _CONNECTED)
                 else:
-                    push_relabel(g, side)
+                    pseudoflow(g, side)
+
+
+@kernel
+def retract(g: Graph, side: int) -> None:
+    """Take back the flow behind every stranded need of one side."""
+    untangle(g)
+    _hand_on(g, side, _STRANDED)
 
 
 @kernel
@@ -147,8 +153,7 @@ def _hand_on(g: Graph, side: int, stranded: bool) -> None:
         widest, most = NONE, 0  # It goes first, to keep the amount in one piece.
         for a in scan(g, v):
             room = _room(g, side, v, a, stranded)
-            if room > most:
-                widest, most = a, room
+            widest, most = (a, room) if room > most else (widest, most)
         if widest != NONE:
             _pass_on(g, side, v, widest, stranded)
         if widest != NONE and need(g, side, v) > 0:

@@ -10,9 +10,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for kernels, in which an integer of any width is annotated as `int`. Indexing with an unsigned one is faster.
+int64: Callable[[Any], int] = cast(Any, np.int64)
+uint32: Callable[[Any], int] = cast(Any, np.uint32)
 
 _ENGINE = Path(__file__).parent
 

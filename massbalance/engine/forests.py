@@ -1,9 +1,9 @@
 """Who can reach whom in the residual graph, kept up to date without searching it again.
 
 On the SOURCE side, a vertex's **tier** is the first root that can reach it. On the SINK side it is the last root that
-it can reach, counted from the end. On either, `g.tiers` means none. The cut's source side is all that has a SOURCE tier,
-and opening an arc would break the graph's invariant exactly when its tail's and head's tiers add up to less than
-`g.tiers`.
+it can reach, counted from the end. On either, `g.tiers` means none. The cut's source side is all that has a SOURCE
+tier, and opening an arc would break the graph's invariant exactly when its tail's SOURCE tier and its head's SINK tier
+add up to less than `g.tiers`.
 
 Each tier comes with its proof. Roots have **rank** 0, and every other vertex with a tier has a *support*: a neighbour
 of the same tier and a lower rank, with an open arc between the two. Ranks are not distances. They start far apart, so
@@ -53,8 +53,6 @@ def supports(g: Graph, side: int, v: int, a: int) -> bool:
 def refresh(g: Graph) -> None:
     """Bring both forests up to date with the stale arcs."""
     tally = g.tally[0]
-    if 4 * bags.size(g.stale) > tally.vertex_count + 64:
-        tally.ranked = 0
     for side in (SOURCE, SINK):
         if tally.ranked and bags.size(g.stale):
             _prune(g, side)
@@ -201,7 +199,7 @@ def _spread(g: Graph, side: int, count: int) -> None:
         done += 1
         for a in scan(g, v):
             w = g.arcs[a].head
-            if g.tier[side, w] > tier and g.arcs[rootward(g, 1 - side, a)].residual > 0:
+            if (g.tier[side, w] > tier) & (g.arcs[rootward(g, 1 - side, a)].residual > 0):
                 _place(g, side, w, tier, g.rank[side, v] + SPACING)
                 g.queue[count] = w
                 count += 1

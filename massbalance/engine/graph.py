@@ -10,7 +10,7 @@ that ratio; the last drains the sinks. Only roots may stay out of balance: the l
 richer source replace a poorer one. It holds even while other vertices have an excess or a deficit, so the flow is
 the best one as soon as they are all in balance.
 
-Flow moves only through `push`, and capacities change only through `set_capacity`. Both note in bags what the other
+Flow moves through `push`, and capacities change through `set_capacity`. Both note in bags what the other
 modules have to look at again, which is why none of them needs to scan the graph.
 """
 
@@ -21,17 +21,17 @@ from numpy.typing import NDArray
 
 from massbalance.engine import bags, heaps
 from massbalance.engine.bags import Bag
-from massbalance.engine.compiler import inline, kernel
+from massbalance.engine.compiler import inline, int64, kernel
 from massbalance.engine.heaps import Heap
 
 NONE = -1
 
 # The two sides. Most steps have a mirror image, with arcs reversed and excess for deficit, and are written once.
 # They are NumPy integers because Numba would compile a separate copy of a kernel for each plain constant.
-SOURCE: Any = np.int64(0)
-SINK: Any = np.int64(1)
+SOURCE = int64(0)
+SINK = int64(1)
 
-SPACING = 1 << 24
+SPACING = 1 << 34
 """The gap left between neighbouring ranks or places in the order, so that others can later be put in between."""
 FAR = 1 << 61
 """Beyond every rank and every place in the order. They are renumbered long before they drift that far."""
@@ -62,6 +62,7 @@ TALLY = np.dtype(
         ("visits", "i8"),  # Scans of a vertex's arcs, by any kernel.
         ("pushes", "i8"),  # Movements of flow over an arc that does not touch a root.
         ("ranked", "i8"),  # The vertices that the forests know. 0 has them grown from nothing.
+        ("is_ordered", "?"),  # False has the whole flow sorted again.
     ],
     align=True,
 )
@@ -94,11 +95,9 @@ class Graph(NamedTuple):
 
 def new_graph(tiers: int, vertex_count: int, arc_count: int) -> Graph:
     """A graph whose arcs are yet to be filled in."""
-    no_bags = (bags.new(0),) * 5
-    tier, rank = np.empty((2, 0), np.int32), np.empty((2, 0), np.int64)
-    tally = np.array([(vertex_count, arc_count, 0, 0, 0, 0)], TALLY)
-    scratch = np.empty(0, np.uint32), heaps.new(0), heaps.new(0)
-    g = enlarged(Graph(tiers, np.empty(0, ARC), np.empty(0, VERTEX), tier, rank, *no_bags, *scratch, tally), 0)
+    empty: list[NDArray[Any]] = [np.empty(0, ARC), np.empty(0, VERTEX), np.empty((2, 0), "i4"), np.empty((2, 0), "i8")]
+    empty += [bags.new(0)] * 5 + [np.empty(0)] * 3 + [np.array([(vertex_count, arc_count, 0, 0, 0, 0, False)], TALLY)]
+    g = enlarged(Graph(tiers, *empty), 0)
     g.vertices["order"][:tiers], g.vertices["order"][tiers] = -FAR, FAR
     return g
 
@@ -108,15 +107,20 @@ def enlarged(g: Graph, more_arcs: int) -> Graph:
     arcs = max(len(g.arcs), _with_spare(int(g.tally["arc_count"][0]) + more_arcs))
     vertices = _with_spare(int(g.tally["vertex_count"][0]))
     return Graph(
-        g.tiers,
-        _padded(g.arcs, arcs),
-        *(_padded(column, vertices) for column in (g.vertices, g.tier, g.rank)),
-        *(bags.enlarged(bag, arcs) for bag in (g.stale, g.tangled, g.touched)),
-        *(bags.enlarged(bag, vertices) for bag in (g.moved, g.unbalanced)),
-        np.empty(vertices, np.uint32),
-        heaps.new(vertices),
-        heaps.new(vertices),
-        g.tally.copy(),
+        tiers=g.tiers,
+        arcs=_padded(g.arcs, arcs),
+        vertices=_padded(g.vertices, vertices),
+        tier=_padded(g.tier, vertices),
+        rank=_padded(g.rank, vertices),
+        stale=bags.enlarged(g.stale, arcs),
+        tangled=bags.enlarged(g.tangled, arcs),
+        touched=bags.enlarged(g.touched, arcs),
+        moved=bags.enlarged(g.moved, vertices),
+        unbalanced=bags.enlarged(g.unbalanced, vertices),
+        queue=np.empty(vertices, np.uint32),
+        heap=heaps.new(vertices),
+        other_heap=heaps.new(vertices),
+        tally=g.tally.copy(),
     )
 
 
@@ -147,14 +151,14 @@ def flow(g: Graph, a: int) -> int:
 
 @inline
 def degree(g: Graph, v: int) -> int:
-    return np.int64(g.vertices[v].end) - g.vertices[v].first
+    return int64(g.vertices[v].end) - g.vertices[v].first
 
 
 @inline
 def scan(g: Graph, v: int) -> range:
     """The arcs that leave v. Searches get them here, so that every visit is counted."""
     g.tally[0].visits += 1
-    return range(np.int64(g.vertices[v].first), np.int64(g.vertices[v].end))
+    return range(int64(g.vertices[v].first), int64(g.vertices[v].end))
 
 
 @inline
@@ -165,8 +169,8 @@ def new_stamp(g: Graph) -> int:
 
 @inline
 def rootward(g: Graph, side: int, a: int) -> int:
-    """The arc that would carry flow if a's head lay between its tail and a root: inward from a source, outward to a sink."""
-    return np.int64(g.arcs[a].mate if side == SOURCE else a)
+    """The arc that flow would take if a led towards a root: its mate for a source's, itself for the sinks'."""
+    return int64(g.arcs[a].mate if side == SOURCE else a)
 
 
 @inline

@@ -9,7 +9,9 @@ Heap = NDArray[np.int64]
 
 
 def new(capacity: int) -> Heap:
-    return np.zeros((capacity + 1, 2), np.int64)
+    heap = np.empty((capacity + 1, 2), np.int64)
+    heap[0] = 0
+    return heap
 
 
 @inline
@@ -44,8 +46,7 @@ def pop(heap: Heap) -> int:
     heap[0, 0] -= 1
     row, child = 1, 2
     while child < last:
-        if child + 1 < last and heap[child + 1, 0] < heap[child, 0]:
-            child += 1
+        child += heap[child + 1, 0] < heap[child, 0]  # At the end this may pick the last row itself, which stops it.
         if heap[child, 0] >= heap[last, 0]:
             break
         heap[row, 0], heap[row, 1] = heap[child, 0], heap[child, 1]

@@ -108,7 +108,7 @@ def ends(lanes: Lanes, lane: int) -> tuple[int, int]:
     u, v = NONE, NONE
     if lane < 2 * len(lanes.tail):
         edge = lane // 2
-        if lane % 2 == FORWARD or has_way_back(lanes, edge):
+        if lane % 2 == FORWARD or has_way_back(lanes, edge) or lanes.arc[lane] != NONE:  # An arc outlives its use.
             start, finish = lanes.tail[edge], lanes.head[edge]
             if lane % 2 == BACKWARD:
                 start, finish = finish, start

@@ -8,14 +8,12 @@ scanned moves into the gap between them.
 Cancelling a loop changes neither a vertex's balance nor who can reach whom.
 """
 
-import numpy as np
-
 from massbalance.engine import bags, heaps
-from massbalance.engine.compiler import inline, kernel
+from massbalance.engine.compiler import inline, int64, kernel
 from massbalance.engine.graph import FAR, SPACING, Graph, flow, is_root, new_stamp, push, scan, tail
 from massbalance.engine.heaps import Heap
 
-_DOWNSTREAM, _UPSTREAM = np.int64(1), np.int64(-1)
+_DOWNSTREAM, _UPSTREAM = int64(1), int64(-1)
 
 
 @kernel
@@ -23,7 +21,7 @@ def untangle(g: Graph) -> None:
     """Cancel every loop, and restore the order."""
     tally = g.tally[0]
     budget = tally.visits + tally.vertex_count + 64
-    is_local = 16 * bags.size(g.tangled) < tally.vertex_count + 256
+    is_local = tally.is_ordered and 16 * bags.size(g.tangled) < tally.vertex_count + 256
     while is_local and bags.size(g.tangled):
         a = bags.pop(g.tangled)
         while is_local and flow(g, a) > 0 and g.vertices[tail(g, a)].order >= g.vertices[g.arcs[a].head].order:
@@ -32,6 +30,7 @@ def untangle(g: Graph) -> None:
     if not is_local:
         _sort_all(g)
         bags.clear(g.tangled)
+        tally.is_ordered = True
 
 
 @kernel
@@ -41,8 +40,8 @@ def _mend(g: Graph, tangled: int) -> None:
     ahead, behind = g.heap, g.other_heap
     ahead_stamp, behind_stamp = new_stamp(g), new_stamp(g)
     g.vertices[v].seen, g.vertices[u].seen = ahead_stamp, behind_stamp
-    heaps.add(ahead, g.vertices[v].order, np.int64(v))
-    heaps.add(behind, -g.vertices[u].order, np.int64(u))
+    heaps.add(ahead, g.vertices[v].order, int64(v))
+    heaps.add(behind, -g.vertices[u].order, int64(u))
     # The queue is filled from both ends: with what was scanned ahead, and with what was scanned behind.
     scanned, link, low, high = 0, -1, g.vertices[u].order, g.vertices[v].order
     while link < 0 and high - low <= 4 * (scanned + 1) ** 2:
@@ -51,7 +50,7 @@ def _mend(g: Graph, tangled: int) -> None:
         if link < 0:
             link = _advance(g, g.queue[-1 - scanned], _UPSTREAM, behind, behind_stamp, ahead_stamp)
         scanned += 1
-        room = 2 * (scanned + 1) * max(SPACING, 4 * scanned)
+        room = 2 * (scanned + 1) * SPACING
         high = heaps.lowest_key(ahead) if heaps.size(ahead) else high
         low = -heaps.lowest_key(behind) if heaps.size(behind) else high - room
         high = high if heaps.size(ahead) else low + room
@@ -75,12 +74,12 @@ def _advance(g: Graph, v: int, direction: int, frontier: Heap, stamp: int, other
         neighbour = g.vertices[w]
         if direction * flow(g, a) <= 0 or direction * (neighbour.order - g.vertices[v].order) <= 0 or is_root(g, w):
             continue
-        carrier = a if direction == _DOWNSTREAM else np.int64(g.arcs[a].mate)
+        carrier = a if direction == _DOWNSTREAM else int64(g.arcs[a].mate)
         if neighbour.seen == other_stamp:
             return carrier
         if neighbour.seen != stamp:
             neighbour.seen, neighbour.via = stamp, carrier
-            heaps.add(frontier, direction * neighbour.order, np.int64(w))
+            heaps.add(frontier, direction * neighbour.order, int64(w))
     return -1
 
 
@@ -101,7 +100,7 @@ def _cancel(g: Graph, tangled: int, link: int) -> None:
 
 @kernel
 def _drain(g: Graph, start: int, stop: int) -> int:
-    """Take all that circles off the loop whose arcs are `queue[start:stop]`. Returns where the first now empty one is."""
+    """Take all that circles off the loop whose arcs are `queue[start:stop]`. Returns where it is now empty."""
     thinnest = start
     for index in range(start, stop):
         if flow(g, g.queue[index]) < flow(g, g.queue[thinnest]):
@@ -140,9 +139,9 @@ def _sort_all(g: Graph) -> None:
                 g.tally[0].visits += 1
                 if depth:
                     depth -= 1
-                    v = np.int64(tail(g, g.queue[depth]))
+                    v = int64(tail(g, g.queue[depth]))
                 continue
-            g.queue[depth], v = vertex.via, np.int64(g.arcs[vertex.via].head)
+            g.queue[depth], v = vertex.via, int64(g.arcs[vertex.via].head)
             depth += 1
             if vertices[v].seen == on_path:
                 loop_start = depth - 1
@@ -151,4 +150,4 @@ def _sort_all(g: Graph) -> None:
                 emptied = _drain(g, loop_start, depth)
                 for a in g.queue[emptied + 1 : depth]:
                     vertices[tail(g, a)].seen = 0
-                v, depth = np.int64(tail(g, g.queue[emptied])), emptied
+                v, depth = int64(tail(g, g.queue[emptied])), emptied

@@ -5,7 +5,7 @@ import numpy as np
 from massbalance.amounts import UNLIMITED
 from massbalance.engine import bags
 from massbalance.engine.bags import Bag
-from massbalance.engine.compiler import entry, inline, kernel
+from massbalance.engine.compiler import entry, inline, kernel, uint32
 from massbalance.engine.forests import is_inside
 from massbalance.engine.graph import NONE, Graph, flow, scan, tail
 from massbalance.engine.lanes import (
@@ -29,25 +29,37 @@ Differences = tuple[Positions, Amounts, Amounts, Positions]
 
 @entry
 def publish(g: Graph, lanes: Lanes, results: Results, due: Bag, edited: Amounts) -> Differences:
-    """Update the results, and list the parts that were edited or whose results differ. `due` is an empty bag of parts."""
-    _gather(g, lanes, due)
-    most, edge_count = bags.size(due) + len(edited), len(lanes.tail)
+    """Update the results, and list the parts that were edited or whose results differ. `due` is an empty bag."""
+    edge_count, part_count = len(lanes.tail), len(lanes.tail) + len(lanes.exit)
+    is_sweep = 16 * (bags.size(g.touched) + bags.size(g.moved)) > part_count + 1000  # Then going in order is quicker.
+    if not is_sweep:
+        _gather(g, lanes, due)
+    _forget_changes(g)
+    most = len(edited) + (part_count if is_sweep else bags.size(due))
     edges, nodes = np.empty(most, np.int32), np.empty(most, np.int32)
     before, after = np.empty(most, np.int64), np.empty(most, np.int64)
     listed_edges = listed_nodes = 0
-    # An edited part comes first and is always listed. If it is due as well, it no longer differs by then.
+    # An edited part comes first and is always listed. If it comes again, it no longer differs.
     for index in range(most):
         is_edited = index < len(edited)
-        part = edited[index] if is_edited else bags.pop(due)
+        part = edited[index] if is_edited else index - len(edited) if is_sweep else bags.pop(due)
         if part < edge_count:
             before[listed_edges] = results.edge_flow[part]
-            if _publish_edge(g, lanes, results, part) or is_edited:
-                edges[listed_edges], after[listed_edges] = part, results.edge_flow[part]
-                listed_edges += 1
+            differs = _publish_edge(g, lanes, results, part)
+            edges[listed_edges], after[listed_edges] = part, results.edge_flow[part]
+            listed_edges += differs | is_edited
         elif _publish_node(g, lanes, results, part - edge_count) or is_edited:
             nodes[listed_nodes] = part - edge_count
             listed_nodes += 1
     return edges[:listed_edges], before[:listed_edges], after[:listed_edges], nodes[:listed_nodes]
+
+
+@kernel
+def _forget_changes(g: Graph) -> None:
+    bags.clear(g.touched)
+    while bags.size(g.moved):
+        v = bags.pop(g.moved)
+        g.vertices[v].was_inside = is_inside(g, v)
 
 
 @kernel
@@ -62,9 +74,6 @@ def _gather(g: Graph, lanes: Lanes, due: Bag) -> None:
                 if is_inside(g, w) != inside or g.vertices[w].was_inside != was_inside:
                     bags.add(g.touched, a)
         v = bags.after(g.moved, v)
-    while bags.size(g.moved):
-        v = bags.pop(g.moved)
-        g.vertices[v].was_inside = is_inside(g, v)
     while bags.size(g.touched):
         arc = g.arcs[bags.pop(g.touched)]
         for lane in (arc.lane, g.arcs[arc.mate].lane):
@@ -74,13 +83,14 @@ def _gather(g: Graph, lanes: Lanes, due: Bag) -> None:
 
 @inline
 def carried(g: Graph, lanes: Lanes, lane: int) -> int:
-    return 0 if lanes.arc[lane] == NONE else max(flow(g, lanes.arc[lane]), 0)
+    a = lanes.arc[uint32(lane)]
+    return 0 if a == NONE else max(flow(g, uint32(a)), 0)
 
 
 @inline
 def _crosses(g: Graph, lanes: Lanes, lane: int) -> bool:
-    a = lanes.arc[lane]
-    return a != NONE and is_inside(g, tail(g, a)) and not is_inside(g, g.arcs[a].head)
+    a = lanes.arc[uint32(lane)]
+    return a != NONE and is_inside(g, tail(g, uint32(a))) > is_inside(g, g.arcs[uint32(a)].head)
 
 
 @inline
@@ -88,7 +98,7 @@ def _publish_edge(g: Graph, lanes: Lanes, results: Results, edge: int) -> bool:
     forward, backward = 2 * edge + FORWARD, 2 * edge + BACKWARD
     net = carried(g, lanes, forward) - carried(g, lanes, backward)
     cut = 1 if _crosses(g, lanes, forward) else -1 if has_way_back(lanes, edge) and _crosses(g, lanes, backward) else 0
-    differs = net != results.edge_flow[edge] or cut != results.edge_cut[edge]
+    differs = (net != results.edge_flow[edge]) | (cut != results.edge_cut[edge])
     results.edge_flow[edge], results.edge_cut[edge] = net, cut
     return differs
 
@@ -100,6 +110,8 @@ def _publish_node(g: Graph, lanes: Lanes, results: Results, node: int) -> bool:
         node_lane(lanes, node, SUPPLY),
         node_lane(lanes, node, DEMAND),
     )
+    if lanes.arc[through] == lanes.arc[supply] == lanes.arc[demand]:  # All NONE: a plain junction has no results.
+        return False
     now = (
         0 if lanes.node_capacity[node] == UNLIMITED else carried(g, lanes, through),
         carried(g, lanes, supply),

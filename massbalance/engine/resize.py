@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from massbalance.amounts import MAX_FLOW, UNLIMITED
 from massbalance.engine import bags
 from massbalance.engine.balance import balance, reach, same_tiers, settle
-from massbalance.engine.compiler import inline, kernel
+from massbalance.engine.compiler import inline, int64, kernel
 from massbalance.engine.forests import is_inside, refresh, would_gain
 from massbalance.engine.graph import SINK, SOURCE, Graph, flow, is_root, push, set_capacity, tail
 
@@ -22,7 +22,7 @@ _DETOUR_VISITS = 200
 
 @inline
 def usual_patience(g: Graph) -> int:
-    """The visits to spend on local steps before push-relabel, which scans the whole graph several times, is cheaper."""
+    """The visits to spend on local steps before `pseudoflow`, which scans the whole graph several times, is cheaper."""
     return 2 * g.tally[0].vertex_count + 2000
 
 
@@ -50,7 +50,7 @@ def resize(g: Graph, arcs: Column, capacities: Column, patience: int) -> bool:
 @kernel
 def narrow(g: Graph, a: int, capacity: int) -> None:
     """Lower a capacity, and send the flow that no longer fits by a detour. What finds none is left to `settle`."""
-    displaced, u, v = flow(g, a) - capacity, np.int64(tail(g, a)), np.int64(g.arcs[a].head)
+    displaced, u, v = flow(g, a) - capacity, int64(tail(g, a)), int64(g.arcs[a].head)
     if displaced <= 0:
         set_capacity(g, a, capacity)
         return

@@ -9,7 +9,6 @@ from massbalance.amounts import ABSENT, EXACT
 from massbalance.engine import bags, steps, wiring
 from massbalance.engine.graph import SOURCE, enlarged
 from massbalance.engine.lanes import new_lanes
-from massbalance.engine.publish import publish
 from massbalance.errors import WrongFlow
 from massbalance.network import Amounts, Flags, Network, Positions
 from massbalance.results import Results
@@ -48,7 +47,7 @@ class Solver:
         self.graph = wiring.build_graph(self.lanes)
         self.results = Results.zeros(network)
         self._due = bags.new(len(network.edges) + len(nodes))
-        self._look_into_graph()
+        self._take_hold()
 
     @classmethod
     def resume(cls, network: Network, edge_flow: Amounts, split: Flags | None = None) -> Self:
@@ -67,24 +66,16 @@ class Solver:
 
     def start(self, start: Literal["empty", "saturated"]) -> Report:
         if start == "saturated":
-            steps.saturate(self.graph, self.lanes)
-            parts = self._all_parts()
-        else:
-            parts = len(self.network.edges) + self._sources
-        is_bounded = steps.rebalance(self.graph, self.lanes, parts, start == "saturated")
-        return self._publish(parts[:0], 0, is_bounded)
+            return self._run(steps.START_SATURATED, self._all_parts())
+        return self._run(steps.START_EMPTY, len(self.network.edges) + self._sources)
 
     def rebalance(self, parts: Amounts) -> Report:
-        visits = self.visits
-        self._rewire(parts)
-        return self._publish(parts, visits, steps.rebalance(self.graph, self.lanes, parts, True))
+        """Follow the parts' new limits with the best flow."""
+        return self._run(steps.REBALANCE, parts)
 
     def adopt(self, parts: Amounts) -> Report:
         """Take the parts' limits as they are now, and the flows that the caller has put in `results.edge_flow`."""
-        visits = self.visits
-        self._rewire(parts)
-        steps.adopt(self.graph, self.lanes, parts, self.results.edge_flow)
-        return self._publish(parts, visits, True)
+        return self._run(steps.ADOPT, parts)
 
     @property
     def value(self) -> int:
@@ -115,15 +106,15 @@ class Solver:
     def _all_parts(self) -> Amounts:
         return np.arange(len(self.network.edges) + len(self.network.nodes))
 
-    def _look_into_graph(self) -> None:
-        """Keep views of fields, which are slow to make."""
+    def _take_hold(self) -> None:
+        """Keep what is slow to make each time."""
+        self._handle = steps.hold(self.graph, self.lanes, self.results, self._due)
         self._excess, self._visits = self.graph.vertices["excess"], self.graph.tally["visits"]
 
-    def _rewire(self, parts: Amounts) -> None:
-        while more_arcs := wiring.rewire(self.graph, self.lanes, parts):
+    def _run(self, operation: int, parts: Amounts) -> Report:
+        visits = self.visits
+        while more_arcs := steps.prepare(self._handle, parts):
             self.graph = enlarged(self.graph, more_arcs)
-            self._look_into_graph()
-
-    def _publish(self, parts: Amounts, visits_before: int, is_bounded: bool) -> Report:
-        differences = publish(self.graph, self.lanes, self.results, self._due, parts)
-        return Report(*differences, self.visits - visits_before, is_bounded)
+            self._take_hold()
+        is_bounded, differences = steps.run(self._handle, operation, parts)
+        return Report(*differences, self.visits - visits, is_bounded)

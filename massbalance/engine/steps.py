@@ -1,25 +1,66 @@
-"""The engine's operations, in terms of parts. After each, `publish` brings the results up to date."""
+"""The engine's operations, in terms of parts."""
 
 import numpy as np
+from numba.typed import List
 
 from massbalance.amounts import UNLIMITED
 from massbalance.engine import bags
-from massbalance.engine.balance import balance
+from massbalance.engine.bags import Bag
+from massbalance.engine.balance import balance, reach, retract
 from massbalance.engine.compiler import entry, inline, kernel
 from massbalance.engine.forests import refresh
-from massbalance.engine.graph import NONE, Graph, flow, is_root, push, set_capacity, tail
+from massbalance.engine.graph import NONE, SINK, Graph, flow, is_root, push, scan, set_capacity, tail
 from massbalance.engine.lanes import DEMAND, SUPPLY, THROUGH, Lanes, entry_of, lanes_of, limit, node_lane
 from massbalance.engine.loops import untangle
+from massbalance.engine.pseudoflow import pseudoflow
+from massbalance.engine.publish import Differences, publish
 from massbalance.engine.resize import resize, usual_patience
+from massbalance.engine.wiring import rewire
 from massbalance.network import Amounts
+from massbalance.results import Results
+
+REBALANCE, ADOPT, START_EMPTY, START_SATURATED = range(4)
+
+Handle = list[tuple[Graph, Lanes, Results, Bag]]
+"""A list of one, which Python hands over as a single pointer. Passing its arrays would cost more than most events."""
 
 
 @entry
-def rebalance(g: Graph, lanes: Lanes, parts: Amounts, is_local: bool) -> bool:
-    """Follow the parts' new limits with the best flow. Returns False if there is none, because it has no bound.
+def hold(g: Graph, lanes: Lanes, results: Results, due: Bag) -> Handle:
+    handle: Handle = List()
+    handle.append((g, lanes, results, due))
+    return handle
 
-    `is_local` is False when the change is known to reach everywhere, as in a first solve.
-    """
+
+@entry
+def prepare(handle: Handle, parts: Amounts) -> int:
+    """See `rewire`, which has to come before `run`."""
+    g, lanes, _, _ = handle[0]
+    return rewire(g, lanes, parts)
+
+
+@entry
+def run(handle: Handle, operation: int, parts: Amounts) -> tuple[bool, Differences]:
+    """Do one operation, and publish what it changed. The flag is False if the flow has no bound."""
+    g, lanes, results, due = handle[0]
+    is_bounded = True
+    if operation == ADOPT:
+        _adopt(g, lanes, parts, results.edge_flow)
+    else:
+        if operation == START_EMPTY:
+            _flood(g, lanes)
+        elif operation == START_SATURATED:
+            _saturate(g, lanes)
+        arcs, capacities = _new_capacities(g, lanes, parts)
+        is_bounded = resize(g, arcs, capacities, 0 if operation == START_EMPTY else usual_patience(g))
+    untangle(g)
+    refresh(g)
+    return is_bounded, publish(g, lanes, results, due, parts if operation < START_EMPTY else parts[:0])
+
+
+@entry
+def _new_capacities(g: Graph, lanes: Lanes, parts: Amounts) -> tuple[Amounts, Amounts]:
+    """The arcs that do not yet have their parts' limits, and those limits."""
     arcs, capacities = np.empty(3 * len(parts), np.int64), np.empty(3 * len(parts), np.int64)
     count = 0
     for part in parts:
@@ -27,14 +68,11 @@ def rebalance(g: Graph, lanes: Lanes, parts: Amounts, is_local: bool) -> bool:
             if lanes.arc[lane] != NONE and g.arcs[lanes.arc[lane]].capacity != limit(lanes, lane):
                 arcs[count], capacities[count] = lanes.arc[lane], limit(lanes, lane)
                 count += 1
-    is_bounded = resize(g, arcs[:count], capacities[:count], usual_patience(g) if is_local else 0)
-    untangle(g)
-    refresh(g)
-    return is_bounded
+    return arcs[:count], capacities[:count]
 
 
-@entry
-def adopt(g: Graph, lanes: Lanes, parts: Amounts, edge_flow: Amounts) -> None:
+@kernel
+def _adopt(g: Graph, lanes: Lanes, parts: Amounts, edge_flow: Amounts) -> None:
     """Take over the parts' limits and the edges' flows, which the caller knows to be the best flow and free of loops.
 
     That is how a stored flow is loaded, and how a change is undone. The nodes' flows follow from the edges'.
@@ -47,8 +85,6 @@ def adopt(g: Graph, lanes: Lanes, parts: Amounts, edge_flow: Amounts) -> None:
         if part < len(lanes.tail):
             _adopt_node(g, lanes, lanes.tail[part])
             _adopt_node(g, lanes, lanes.head[part])
-    untangle(g)
-    refresh(g)
 
 
 @inline
@@ -84,11 +120,26 @@ def _adopt_node(g: Graph, lanes: Lanes, node: int) -> None:
         push(g, demand, exit.excess)
 
 
-@entry
-def saturate(g: Graph, lanes: Lanes) -> None:
+@kernel
+def _flood(g: Graph, lanes: Lanes) -> None:
+    """The usual start: let in all that could leave each source, and move as much as will go to the sinks."""
+    for v in range(g.tally[0].vertex_count):
+        g.tier[SINK, v] = 0 if v >= g.tiers else g.tiers  # Until it is known better, anything may reach a sink.
+    share = UNLIMITED // g.vertices[g.tiers - 1].end  # The sources' arcs come first. It keeps sums within 64 bits.
+    for root in range(g.tiers):
+        for a in scan(g, root):
+            _fill(g, a, reach(g, SINK, g.arcs[a].head, min(limit(lanes, g.arcs[a].lane), share)))
+    pseudoflow(g, SINK)
+    if g.tiers == 1:  # What is left can only go back, and it takes no forest to know that.
+        g.tier[SINK].fill(g.tiers)
+        retract(g, SINK)
+
+
+@kernel
+def _saturate(g: Graph, lanes: Lanes) -> None:
     """The paper's start: fill every arc, then balance the excesses against the deficits along shortest paths.
 
-    Sources and sinks start with just the supply and demand that their full arcs call for. `rebalance` then settles
+    Sources and sinks start with just the supply and demand that their full arcs call for. `resize` then settles
     what is left, and opens the arcs that were held below their limits here.
     """
     share = UNLIMITED // len(lanes.arc)  # Keeps every sum within 64 bits.

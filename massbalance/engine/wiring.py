@@ -1,17 +1,21 @@
-"""Lays lanes on arcs: all of them when a graph is built, and a few more when a node is split or an edge gets a way back."""
+"""Lays lanes on arcs: all when a graph is built, and a few more when a node is split or an edge gets a way back."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from massbalance.amounts import UNLIMITED
 from massbalance.engine import bags
-from massbalance.engine.compiler import entry, inline, kernel
+from massbalance.engine.compiler import entry, inline, int64, kernel, uint32
 from massbalance.engine.graph import NONE, Graph, degree, flow, is_root, new_graph, new_stamp, push, scan, set_capacity
 from massbalance.engine.lanes import BACKWARD, THROUGH, Lanes, ends, entry_of, limit, node_lane
 from massbalance.network import Amounts
 
-Pairs = NDArray[np.int32]
-"""One row for each pair of arcs: the first arc's tail, head and lane, and the lane of its mate."""
+Pairs = NDArray[np.uint32]
+"""One row for each pair of arcs: the first arc's tail, head and lane, and the lane of its mate if _MATCHED."""
+
+_MATCHED = 1 << 31
+_MATCH_TRIES = 16
+"""Keeps the search for an opposite lane short at a hub. A lane that misses its match only costs two more arcs."""
 
 
 def build_graph(lanes: Lanes) -> Graph:
@@ -25,35 +29,29 @@ def build_graph(lanes: Lanes) -> Graph:
 
 @entry
 def _pair_lanes(lanes: Lanes, vertex_count: int) -> Pairs:
-    """Match each lane with an opposite one, where there is one, in linear time."""
-    pairs = np.empty((len(lanes.arc), 4), np.int32)
-    earlier = np.empty(len(lanes.arc), np.int32)  # Links the rows that have the same lower end,
-    latest = np.full(vertex_count, NONE, np.int32)  # starting here.
-    count = 0
+    """Give each lane a row, or a place in the row of an opposite lane."""
+    pairs = np.empty((len(lanes.arc) + 1, 4), np.uint32)
+    # Until a row has its second lane, that column links it to the row before it that enters the same vertex.
+    unmatched = np.zeros(vertex_count, np.uint32)
+    count = 1
     for lane in range(len(lanes.arc)):
         u, v = ends(lanes, lane)
-        if u != NONE:
-            pairs[count, 0], pairs[count, 1], pairs[count, 2], pairs[count, 3] = u, v, lane, NONE
-            earlier[count], latest[min(u, v)] = latest[min(u, v)], count
-            count += 1
-    waiting = np.full(vertex_count, NONE, np.int32)  # By higher end: the last row that found no match.
-    for low in range(vertex_count):
-        row = latest[low]
-        while row != NONE:
-            u, v = pairs[row, 0], pairs[row, 1]
-            other = waiting[max(u, v)]
-            if other != NONE and pairs[other, 0] == v and pairs[other, 1] == u:
-                pairs[row, 3], pairs[other, 2], waiting[max(u, v)] = pairs[other, 2], NONE, NONE
+        if u == NONE:
+            continue
+        later, row, tries = uint32(0), unmatched[uint32(u)], _MATCH_TRIES
+        while row and pairs[row, 0] != v and tries:
+            later, row, tries = row, pairs[row, 3], tries - 1
+        if row and tries:
+            if later:
+                pairs[later, 3] = pairs[row, 3]
             else:
-                waiting[max(u, v)] = row
-            row = earlier[row]
-    kept = 0
-    for row in range(count):
-        if pairs[row, 2] != NONE:
-            for column in range(4):
-                pairs[kept, column] = pairs[row, column]
-            kept += 1
-    return pairs[:kept]
+                unmatched[uint32(u)] = pairs[row, 3]
+            pairs[row, 3] = lane | _MATCHED
+        else:
+            pairs[count, 0], pairs[count, 1], pairs[count, 2], pairs[count, 3] = u, v, lane, unmatched[uint32(v)]
+            unmatched[uint32(v)] = count
+            count += 1
+    return pairs[1:count]
 
 
 @entry
@@ -67,12 +65,16 @@ def _lay_pairs(g: Graph, lanes: Lanes, pairs: Pairs) -> None:
         vertex.first = vertex.end = taken
         vertex.stop = taken = taken + vertex.stop
     for row in range(len(pairs)):
-        u = pairs[row, 0]
-        a = _append_pair(g, u, pairs[row, 1])
-        for arc, lane in ((a, pairs[row, 2]), (np.int64(g.arcs[a].mate), pairs[row, 3])):
-            if lane != NONE:
-                g.arcs[arc].lane, lanes.arc[lane] = lane, arc
-                g.arcs[arc].capacity = g.arcs[arc].residual = 0 if is_root(g, u) else limit(lanes, lane)
+        a = _append_pair(g, pairs[row, 0], pairs[row, 1])
+        _lay_lane(g, lanes, a, pairs[row, 2], is_root(g, pairs[row, 0]))
+        if pairs[row, 3] & _MATCHED:
+            _lay_lane(g, lanes, g.arcs[a].mate, uint32(pairs[row, 3] ^ _MATCHED), False)
+
+
+@inline
+def _lay_lane(g: Graph, lanes: Lanes, a: int, lane: int, is_closed: bool) -> None:
+    g.arcs[a].lane, lanes.arc[lane] = lane, a
+    g.arcs[a].capacity = g.arcs[a].residual = 0 if is_closed else limit(lanes, lane)
 
 
 @inline
@@ -83,10 +85,10 @@ def _append_pair(g: Graph, u: int, v: int) -> int:
     g.arcs[back].head, g.arcs[back].mate, g.arcs[back].lane = u, a, NONE
     g.vertices[u].end += 1
     g.vertices[v].end += 1
-    return np.int64(a)
+    return a
 
 
-@entry
+@kernel
 def rewire(g: Graph, lanes: Lanes, parts: Amounts) -> int:
     """Give parts the arcs that their limits now call for, keeping the flow as it is.
 
@@ -115,7 +117,7 @@ def _rewire_part(g: Graph, lanes: Lanes, part: int) -> int:
     if g.tally[0].arc_count + wanted > len(g.arcs) or g.tally[0].vertex_count == len(g.vertices):
         return wanted
     if node < 0:
-        _attach(g, lanes, way_back, np.int64(0), np.int64(0))
+        _attach(g, lanes, way_back, int64(0), int64(0))
     else:
         _split(g, lanes, node)
     return 0
@@ -135,7 +137,7 @@ def _room_to_split(g: Graph, v: int) -> int:
 
 @kernel
 def _split(g: Graph, lanes: Lanes, node: int) -> None:
-    """Move the lanes that leave a node to a new exit vertex, which starts in the same place in the forests and order."""
+    """Move the lanes that leave a node to a new exit vertex, which takes its place in the forests and the order."""
     v, exit = entry_of(lanes, node), g.tally[0].vertex_count
     g.tally[0].vertex_count += 1
     lanes.exit[node] = exit
@@ -149,7 +151,7 @@ def _split(g: Graph, lanes: Lanes, node: int) -> None:
             set_capacity(g, a, 0)
             g.arcs[a].lane = NONE
             _attach(g, lanes, lane, capacity, carried)
-    _attach(g, lanes, node_lane(lanes, node, THROUGH), np.int64(UNLIMITED), g.vertices[v].excess)
+    _attach(g, lanes, node_lane(lanes, node, THROUGH), int64(UNLIMITED), g.vertices[v].excess)
 
 
 @kernel
@@ -169,7 +171,7 @@ def _make_room(g: Graph, lanes: Lanes, v: int) -> None:
     vertex, to = g.vertices[v], g.tally[0].arc_count
     if vertex.end < vertex.stop:
         return
-    first, end = np.int64(vertex.first), np.int64(vertex.end)
+    first, end = int64(vertex.first), int64(vertex.end)
     vertex.first, vertex.end, vertex.stop = to, to + end - first, to + 2 * (end - first + 1)
     g.tally[0].arc_count = vertex.stop
     for a in range(first, end):

@@ -56,7 +56,7 @@ def random_event(dice, reference, scale=1, layout=0.08):
         return {"type": "fail", kind: dice.choice(list(parts))}
     event = {"type": "set_capacity", kind: dice.choice(list(parts)), "capacity": amount(dice, scale, 0.15)}
     if kind == "edge" and dice.random() < 0.3:
-        event["reverse_capacity"] = amount(dice, scale, 0.2)
+        event["reverse_capacity"] = amount(dice, scale, 0.4)
     return event
 
 

@@ -1,5 +1,6 @@
 """Random networks under random events, proved after every step and compared with independent solvers."""
 
+import contextlib
 import random
 from decimal import Decimal
 
@@ -108,10 +109,12 @@ def test_a_change_names_all_that_differs_and_another_copy_can_follow_it(seed):
 @pytest.mark.parametrize("seed", range(15))
 def test_a_what_if_gives_the_events_result_and_changes_nothing(seed):
     dice = random.Random(seed)
-    flow, first = start(dice, prime=seed % 2 == 1)
-    for events, reference in requests(dice, flow, first, 30):
+    flow, previous = start(dice, prime=seed % 2 == 1)
+    for events, reference in requests(dice, flow, previous, 30):
         before, deliveries = state(flow), flow.deliveries()
-        answer = flow.what_if(events)
+        with contextlib.suppress(UnboundedFlow):  # One that is never applied must leave no trace either.
+            flow.what_if(random_events(dice, previous, layout=0))
+        answer, previous = flow.what_if(events), reference
         assert state(flow) == before
         flow.apply(events)
         massbalance.check(flow)
