@@ -20,13 +20,13 @@ class Proxy:
         self._refusing = False
 
     def __enter__(self):
-        self._server = self._loop.run_until_complete(asyncio.start_server(self._connect, LOOPBACK, 0))
-        self.port = self._server.sockets[0].getsockname()[1]
         self._thread.start()
+        self._server = self._await(asyncio.start_server(self._connect, LOOPBACK, 0))
+        self.port = self._server.sockets[0].getsockname()[1]
         return self
 
     def __exit__(self, *_):
-        asyncio.run_coroutine_threadsafe(self._close(), self._loop).result()
+        self._await(self._close())
         self._loop.call_soon_threadsafe(self._loop.stop)
         self._thread.join()
         self._loop.close()
@@ -52,7 +52,10 @@ class Proxy:
         async def run():
             action()
 
-        asyncio.run_coroutine_threadsafe(run(), self._loop).result()
+        self._await(run())
+
+    def _await(self, coroutine):
+        return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result()
 
     def _abort_all(self):
         for transport in self._transports:
