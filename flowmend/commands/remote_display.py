@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 
 import msgspec
 import typer
-from rich.console import Console
-from rich.table import Column, Table
 
 from flowmend.client import Cut, Job, MaxFlow, Network
+from flowmend.commands.terminal import harmless, print_table
 from massbalance import exact_json
 
 _MOST_LISTED = 20
@@ -28,7 +27,7 @@ def as_json(reply: object) -> None:
 
 
 def remark(label: str, text: str) -> None:
-    typer.echo(f"{label}: {_harmless(text)}", err=True)
+    typer.echo(f"{label}: {harmless(text)}", err=True)
 
 
 def networks(summaries: Iterable[Network]) -> None:
@@ -36,7 +35,7 @@ def networks(summaries: Iterable[Network]) -> None:
         (one.name, one.node_count, one.edge_count, one.revision, one.pending, _amount(one.max_flow, one.unit))
         for one in summaries
     )
-    _table(["Network"], ["Nodes", "Edges", "Revision", "Waiting", "Flow"], rows)
+    print_table(["Network"], ["Nodes", "Edges", "Revision", "Waiting", "Flow"], rows)
 
 
 def status_as_json(network: Network, report: Status) -> None:
@@ -58,7 +57,7 @@ def status(network: Network, report: Status) -> None:
     }
     for name, value in facts.items():
         if value:
-            typer.echo(f"{name:<14}{_harmless(str(value))}")
+            typer.echo(f"{name:<14}{harmless(str(value))}")
     typer.echo()
 
     limits = [("edge", part) for part in cut.edges] + [("node", part) for part in cut.nodes]
@@ -70,13 +69,13 @@ def status(network: Network, report: Status) -> None:
         rows[_MOST_LISTED:] = [(f"{len(rows) - _MOST_LISTED} more", "", _amount(rest))]
     if cut.sinks:
         rows.append((f"sinks served in full: {len(cut.sinks)}", "demand", _amount(sum(s.capacity for s in cut.sinks))))
-    _table(["Minimum cut", "Limit"], ["Capacity"], rows)
+    print_table(["Minimum cut", "Limit"], ["Capacity"], rows)
 
 
 def revision(job: Job) -> None:
     time = (job.finished_at or job.created_at).astimezone()
     events = _some([_event(event) for event in job.events or ()], 3)
-    typer.echo(_harmless(f"{time:%H:%M:%S}  revision {job.revision}  {events}: {_outcome(job)}"))
+    typer.echo(harmless(f"{time:%H:%M:%S}  revision {job.revision}  {events}: {_outcome(job)}"))
 
 
 def _outcome(job: Job) -> str:
@@ -102,16 +101,3 @@ def _amount(value: Decimal | int | None, unit: str | None = None) -> str:
 
 def _some(names: list[str], most: int = _MOST_LISTED) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
-
-
-def _table(words: list[str], figures: list[str], rows: Iterable[tuple[object, ...]]) -> None:
-    columns = [Column(name, overflow="fold") for name in words] + [Column(name, justify="right") for name in figures]
-    table = Table(*columns, box=None, pad_edge=False)
-    for row in rows:
-        table.add_row(*("" if cell is None else _harmless(str(cell)) for cell in row))
-    Console(markup=False, emoji=False, highlight=False).print(table)
-
-
-def _harmless(text: str) -> str:
-    """Other people wrote these ids and notes, and a terminal would obey their control characters."""
-    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)

@@ -10,6 +10,7 @@ export class Camera {
   /** The box that the view fits, and keeps fitting as the window changes, until the user moves it. */
   #fitted = null;
 
+  /** `onClick` and `onHover` get the pointer's `{x, y}` in pixels, which are negative once it has left. */
   constructor(container, { onMove, onClick, onHover }) {
     this.#container = container;
     this.#onMove = onMove;
@@ -18,19 +19,23 @@ export class Camera {
       views: new deck.OrthographicView({ flipY: false }),
       viewState: this.#view,
       controller: { doubleClickZoom: false, scrollZoom: { speed: 0.004 } },
-      pickingRadius: 6,
       // The layers smooth their own edges, which is far cheaper without a graphics card.
       deviceProps: { webgl: { antialias: false } },
-      getCursor: ({ isDragging, isHovering }) => (isDragging ? "grabbing" : isHovering ? "pointer" : "grab"),
+      parameters: { depthCompare: "always" },
+      getCursor: ({ isDragging }) => (isDragging ? "grabbing" : "inherit"),
       onViewStateChange: ({ viewState }) => this.#look(viewState.target, viewState.zoom),
-      onClick: ({ object }) => onClick(object?.shape ?? object),
-      onHover: ({ object, x, y }) => onHover(object?.shape ?? object, x, y),
+      onClick,
+      onHover,
     });
     new ResizeObserver(() => (this.#fitted ? this.fit(this.#fitted) : onMove())).observe(container);
   }
 
   get zoom() {
     return this.#view.zoom;
+  }
+
+  get target() {
+    return this.#view.target;
   }
 
   get viewport() {
@@ -57,7 +62,8 @@ export class Camera {
   show(point, zoom) {
     const { viewport } = this;
     const [x, y] = viewport.project(point);
-    const inView = Math.abs(x / viewport.width - 0.5) < 0.47 && Math.abs(y / viewport.height - 0.5) < 0.47;
+    const inView =
+      this.#fitted || (Math.abs(x / viewport.width - 0.5) < 0.4 && Math.abs(y / viewport.height - 0.5) < 0.4);
     if (!inView || zoom > this.zoom) this.#look(point, Math.max(zoom, this.zoom));
   }
 

@@ -62,5 +62,5 @@ export function* wantedLabels(all, scene, accents, room) {
   for (const { shape } of few(accents.cut)) yield { shape, tone: "cut" };
   const large = scene.sinks.filter(({ weight }) => weight > 0.45);
   for (const { shape } of few(large).toReversed()) yield { shape, tone: "sink" };
-  if (room > 6.5) for (const shape of all.nodes) yield { shape, tone: "minor" };
+  if (room > 5) for (const shape of all.nodes) yield { shape, tone: "minor" };
 }

@@ -1,5 +1,6 @@
 // The deck.gl layers, bottom to top.
 
+import { StrokeLayer } from "./stroke-layer.js";
 import { atlas, rgb } from "./symbols.js";
 
 let icons;
@@ -25,25 +26,25 @@ export function measures(shapes, pixels, rem) {
   };
 }
 
-/** `all` holds every shape; `scene` the state; `accents` the items that the user's attention is drawn to. */
-export function buildLayers(all, scene, accents, size) {
+/**
+ * `all` holds every shape, `scene` the state, and `accents` what the user's attention is drawn to.
+ * Arrows are many, so they are drawn only at points where `isNear(point)`.
+ */
+export function buildLayers({ all, scene, accents }, size, isNear) {
+  icons ??= atlas();
   const { rem } = size;
-  const lines = (id, data, getWidth, getColor, more) =>
-    new deck.PathLayer({
+  const updateTriggers = { all: size.key };
+  const strokes = (id, data, getWidth, getColor) =>
+    data.length > 0 && new StrokeLayer({ id, data, getPath: pathOf, getWidth, getColor, updateTriggers });
+  const plain = (id, data, width, tone) =>
+    strokes(
       id,
       data,
-      getPath: (item) => (item.shape ?? item).path,
-      getWidth,
-      getColor,
-      widthUnits: "pixels",
-      capRounded: true,
-      jointRounded: true,
-      antialiasing: true,
-      pickable: true,
-      updateTriggers: { getWidth: size.key },
-      ...more,
-    });
+      () => width,
+      () => rgb(tone),
+    );
   const marks = (id, data, getSize, more) =>
+    data.length > 0 &&
     new deck.IconLayer({
       id,
       data,
@@ -51,58 +52,47 @@ export function buildLayers(all, scene, accents, size) {
       getPosition: (item) => item.shape.at,
       getIcon: (item) => item.symbol,
       getSize,
-      pickable: true,
-      updateTriggers: { getSize: size.key },
+      updateTriggers,
       ...more,
     });
-  icons ??= atlas();
 
   const edgesOf = (items) => items.filter(({ shape }) => shape.kind === "edge");
   const weights = new Map(scene.carrying.map(({ shape, weight }) => [shape, weight]));
+  const widthOf = ({ shape }) => size.width(weights.get(shape) ?? 0);
+  const toneOf = ({ tone }) => rgb(tone);
   const halo = (id, items, margin, tone) =>
-    lines(id, edgesOf(items), ({ shape }) => size.width(weights.get(shape) ?? 0) + margin, rgb(tone), {
-      pickable: false,
-    });
-  const arrowSize = ({ weight }) => 1.5 * size.width(weight) + 0.5 * rem;
-  const ringed = new Set([...scene.cut, ...scene.failed].map(({ shape }) => shape));
-  const arrows = scene.carrying.filter(
-    (item) => item.shape.length * size.pixels > 2.2 * arrowSize(item) || ringed.has(item.shape),
-  );
+    strokes(
+      id,
+      edgesOf(items),
+      (item) => widthOf(item) + margin,
+      () => rgb(tone),
+    );
+  const arrowSize = (item) => 2 * widthOf(item) + 0.5 * rem;
+  const ringed = new Set(scene.cut.map(({ shape }) => shape));
+  const hasRoom = (item) => item.shape.length * size.pixels > 1.9 * arrowSize(item) || ringed.has(item.shape);
+  const arrows = scene.carrying.filter((item) => hasRoom(item) && isNear(item.shape.at));
   const { sink: served = [], short = [] } = Object.groupBy(scene.sinks, ({ symbol }) => symbol);
 
   return [
     halo("changed", accents.changed, 0.3 * rem + 1.6 * size.dot, "changed"),
     halo("selected-edge", accents.selected, 0.3 * rem, "text"),
-    lines("idle", all.edges, size.hair, rgb("idle")),
-    lines("failed-edges", edgesOf(scene.failed), 2 * size.hair, [...rgb("failed"), 190]),
-    lines(
-      "carrying",
-      scene.carrying,
-      ({ weight }) => size.width(weight),
-      ({ tone }) => rgb(tone),
-    ),
-    new deck.ScatterplotLayer({
-      id: "nodes",
-      data: all.nodes,
-      visible: size.dot > 0.07 * rem,
-      getPosition: (shape) => shape.at,
-      getRadius: size.dot,
-      radiusUnits: "pixels",
-      getFillColor: rgb("junction"),
-      pickable: true,
-    }),
-    marks("arrows", arrows, arrowSize, {
-      getIcon: () => "arrow",
-      getAngle: ({ angle }) => angle,
-      getColor: ({ tone }) => rgb(tone),
-    }),
+    plain("idle", all.edges, size.hair, "idle"),
+    plain("failed-edges", edgesOf(scene.failed), 1.8 * size.hair, "failed"),
+    strokes("carrying", scene.carrying, widthOf, toneOf),
+    size.dot > 0.07 * rem && plain("nodes", all.nodes, 2 * size.dot, "junction"),
+    marks("arrows", arrows, arrowSize, { getIcon: () => "arrow", getAngle: ({ angle }) => angle, getColor: toneOf }),
     marks("served", served, ({ weight }) => size.sink(served.length, weight)),
     marks("short", short, ({ weight }) => 1.2 * size.sink(short.length, weight)),
     marks("sources", scene.sources, 1.55 * size.mark(scene.sources.length)),
     marks("cut", accents.cut, 2.3 * size.mark(accents.cut.length)),
     marks("failed", scene.failed, 1.25 * size.mark(scene.failed.length)),
-    marks("losing", accents.losing, 1.1 * size.mark(accents.losing.length)),
+    marks("losing", accents.losing, 1.2 * size.sink(accents.losing.length, 0)),
     marks("marked", accents.marked, 2 * size.mark(accents.marked.length)),
-    marks("selected", accents.selected, 2.8 * rem, { pickable: false }),
+    marks("selected", accents.selected, 2.8 * rem),
   ];
+}
+
+function pathOf(item) {
+  const { path, at } = item.shape ?? item;
+  return path ?? [at];
 }

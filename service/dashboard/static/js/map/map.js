@@ -8,13 +8,14 @@ import { Camera } from "./camera.js";
 import { placeLabels, wantedLabels } from "./labels.js";
 import { buildLayers, measures } from "./layers.js";
 import { drawLegend } from "./legend.js";
+import { pick } from "./picking.js";
 import { composeScene, locate } from "./scene.js";
 import { drawUp, placements } from "./shapes.js";
 
 const PLACEMENT_NAMES = { geographic: "Longitude, latitude", plain: "Plain x, y", automatic: "Automatic layout" };
 
 let camera;
-/** The picture on show: `{parts, shapes, all, scene, accents, size}`, or null. */
+/** The picture on show: `{network, parts, shapes, all, scene, accents, drawnFor}`, or null. */
 let picture = null;
 let latestArrangement = 0;
 
@@ -24,8 +25,14 @@ export function mountMap() {
     return;
   }
   camera = new Camera(byId("map"), {
-    onMove: () => picture && draw(),
-    onClick: (shape) => update({ selected: shape ? { kind: shape.kind, id: shape.id } : null }),
+    onMove: () => {
+      fill(byId("tooltip"));
+      if (picture) draw();
+    },
+    onClick: (pointer) => {
+      const shape = shapeAt(pointer);
+      update({ selected: shape ? { kind: shape.kind, id: shape.id } : null });
+    },
     onHover: showTooltip,
   });
   byId("zoom-in").onclick = () => camera.zoomBy(1);
@@ -39,7 +46,7 @@ export function mountMap() {
 }
 
 function offerPlacements() {
-  const isNew = !state.parts || !picture;
+  const isNew = picture?.network !== state.network;
   if (isNew) {
     picture = null;
     camera.draw([]);
@@ -52,7 +59,7 @@ function offerPlacements() {
 }
 
 async function arrange(refit) {
-  const { parts } = state;
+  const { network, parts } = state;
   const arrangement = ++latestArrangement;
   const tooLarge = "This network is too large to draw. Search for a part by its exact id.";
   fill(byId("map-note"), parts && (parts.complete ? refit && "Drawing the map…" : tooLarge));
@@ -60,7 +67,7 @@ async function arrange(refit) {
   const shapes = await drawUp(parts, byId("placement").value);
   if (arrangement !== latestArrangement) return;
   fill(byId("map-note"));
-  picture = { parts, shapes, all: { edges: [...shapes.edge.values()], nodes: [...shapes.node.values()] } };
+  picture = { network, parts, shapes, all: { edges: [...shapes.edge.values()], nodes: [...shapes.node.values()] } };
   compose();
   if (refit) camera.fit(shapes.box);
 }
@@ -84,22 +91,27 @@ function accentuate() {
     marked: locate(shapes, marked, "marked"),
     selected: locate(shapes, selected ? [selected] : [], "selected"),
   };
-  picture.size = null;
+  picture.drawnFor = null;
   byId("map-banner").hidden = !preview;
   draw();
 }
 
 function draw() {
   const { shapes, all, scene, accents } = picture;
-  // Marks are resized in half steps of zoom. Between them, moving the view costs no work for each edge.
+  // Layers are built anew at each half step of zoom and each tile of panning. Between those, moving costs nothing.
+  const { viewport } = camera;
   const size = measures(shapes, 2 ** (Math.round(2 * camera.zoom) / 2), rem());
-  if (size.key !== picture.size?.key) {
-    picture.size = size;
-    camera.draw(buildLayers(all, scene, accents, size));
+  const side = Math.max(viewport.width, viewport.height) / size.pixels;
+  const tile = camera.target.map((place) => Math.round((2 * place) / side) / 2);
+  const isNear = (point) => point.every((place, axis) => Math.abs(place / side - tile[axis]) < 0.9);
+  const view = `${size.key} ${tile}`;
+  if (view !== picture.drawnFor) {
+    picture.drawnFor = view;
+    camera.draw(buildLayers(picture, size, isNear));
     drawLegend(byId("legend"), scene.widest, size.width);
   }
   const room = (shapes.spacing * size.pixels) / size.rem;
-  placeLabels(byId("labels"), wantedLabels(all, scene, accents, room), camera.viewport, size.rem);
+  placeLabels(byId("labels"), wantedLabels(all, scene, accents, room), viewport, size.rem);
 }
 
 function bringIntoView() {
@@ -107,8 +119,14 @@ function bringIntoView() {
   if (shape) camera.show(shape.at, Math.log2((1.5 * rem()) / picture.shapes.spacing));
 }
 
-function showTooltip(shape, x, y) {
+function shapeAt({ x, y }) {
+  if (picture && x >= 0) return pick(picture, camera.viewport.unproject([x, y]), (0.7 * rem()) / 2 ** camera.zoom);
+}
+
+function showTooltip({ x, y }) {
+  const shape = shapeAt({ x, y });
   const row = shape && rowOf(shape);
+  byId("map").classList.toggle("pointing", Boolean(row));
   const tooltip = fill(byId("tooltip"), row && [el("b", row.id), el("span", glance(shape.kind, row))]);
   const flip = x > byId("map").clientWidth / 2 ? "-100% - 1rem" : "1rem";
   tooltip.style.translate = `calc(${x}px + ${flip}) calc(${y}px - 50%)`;

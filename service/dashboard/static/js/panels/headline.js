@@ -38,7 +38,9 @@ function failed() {
 }
 
 function lastChange() {
-  const last = state.history.findLast(({ status, revision }) => status === "succeeded" && revision <= state.flow.revision);
+  const last = state.history.findLast(
+    ({ status, revision }) => status === "succeeded" && revision <= state.flow.revision,
+  );
   if (!last?.revision) return figure("last-change", "Last change", "–", null, "click a part to try a failure");
   const difference = last.max_flow - last.previous_max_flow;
   const value = difference ? el(difference < 0 ? "span.loss" : "span.gain", signed(difference)) : "0";
