@@ -1,0 +1,89 @@
+"""The tests' own copy of a network. It shares no code with Flowmend, and SciPy solves it."""
+
+import random
+from collections import Counter
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import maximum_flow
+
+SOURCE, SINK = "well", "city"
+
+
+def grid_document(name, seed=0, side=5):
+    """A two-way grid with whole capacities, fed on the left and drained on the right."""
+    dice = random.Random(seed)
+    ends = []
+    for row in range(side):
+        ends += [(SOURCE, f"{row}.0"), (f"{row}.{side - 1}", SINK)]
+        for column in range(side - 1):
+            ends += [(f"{row}.{column}", f"{row}.{column + 1}"), (f"{column}.{row}", f"{column + 1}.{row}")]
+    edges = [
+        {"id": f"e{index}", "from": tail, "to": head, "capacity": dice.randint(1, 99), "two_way": True}
+        for index, (tail, head) in enumerate(ends)
+    ]
+    return {"name": name, "edges": edges, "sources": [SOURCE], "sinks": [SINK]}
+
+
+def _state(edge):
+    return edge["from"], edge["to"], edge["capacity"], bool(edge.get("failed"))
+
+
+class Model:
+    """A network of two-way edges between one source and one sink."""
+
+    def __init__(self, document):
+        self.edges = {edge["id"]: dict(edge) for edge in document["edges"]}
+        nodes = dict.fromkeys(edge[end] for edge in document["edges"] for end in ("from", "to"))
+        self._positions = {node: position for position, node in enumerate(nodes)}
+        self.max_flow = self._solve()
+
+    def apply(self, events):
+        for event in events:
+            match event["type"]:
+                case "add_edge":
+                    self.edges[event["id"]] = dict(event)
+                case "remove_edge":
+                    del self.edges[event["edge"]]
+                case "set_capacity":
+                    self.edges[event["edge"]]["capacity"] = event["capacity"]
+                case kind:
+                    self.edges[event["edge"]]["failed"] = kind == "fail"
+        self.max_flow = self._solve()
+
+    def _limit(self, edge_id):
+        edge = self.edges[edge_id]
+        return 0 if edge.get("failed") else edge["capacity"]
+
+    def _solve(self):
+        tails, heads = ([self._positions[edge[end]] for edge in self.edges.values()] for end in ("from", "to"))
+        limits = np.array([self._limit(edge_id) for edge_id in self.edges] * 2, dtype=np.int32)
+        graph = coo_array((limits, (tails + heads, heads + tails))).tocsr()
+        return maximum_flow(graph, self._positions[SOURCE], self._positions[SINK]).flow_value
+
+    def check_edges(self, rows):
+        """The rows are exactly these edges, and carry a feasible flow as large as SciPy's."""
+        assert len(rows) == len(self.edges)
+        assert {row["id"]: _state(row) for row in rows} == {key: _state(edge) for key, edge in self.edges.items()}
+        balance = Counter({SOURCE: self.max_flow, SINK: -self.max_flow})
+        for row in rows:
+            assert abs(row["flow"]) <= self._limit(row["id"]), row
+            balance[row["from"]] -= row["flow"]
+            balance[row["to"]] += row["flow"]
+        assert not any(balance.values()), balance
+
+    def check_cut(self, cut):
+        """The listed edges add up to the flow, and nothing gets through without them."""
+        listed = {row["id"] for row in cut["edges"]}
+        assert cut["capacity"] == sum(map(self._limit, listed)) == self.max_flow
+        closed = [edge | {"failed": True} if key in listed else edge for key, edge in self.edges.items()]
+        assert Model({"edges": closed}).max_flow == 0
+
+    def check_reply(self, route, reply):
+        """The reply of `max-flow`, `min-cut`, `edges` or `export` describes this state and no other."""
+        if route == "min-cut":
+            self.check_cut(reply)
+        if route in ("max-flow", "export"):
+            assert reply["max_flow"] == self.max_flow
+        if route in ("edges", "export"):
+            self.check_edges(reply["items" if route == "edges" else "edges"])
