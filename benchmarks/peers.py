@@ -76,7 +76,9 @@ def with_scipy(arcs: Arcs) -> int:
     matrix = _summed(arcs)
     if matrix.max() >= 2**31:
         raise CannotRun("32 bits")
-    return int(scipy.sparse.csgraph.maximum_flow(matrix.astype(np.int32), arcs.source, arcs.sink).flow_value) * arcs.step
+    return (
+        int(scipy.sparse.csgraph.maximum_flow(matrix.astype(np.int32), arcs.source, arcs.sink).flow_value) * arcs.step
+    )
 
 
 def with_networkx(arcs: Arcs) -> int:
