@@ -1,6 +1,6 @@
 """Time and memory of reading a large grid, beside the standard library merely parsing the same file.
 
-python benchmarks/formats.py [SIDE ...]
+python -m benchmarks.formats [SIDE ...]
 """
 
 import csv

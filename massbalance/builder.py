@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, count, islice
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -70,7 +70,7 @@ class NetworkBuilder(Findings):
         self._declared: set[int] = set()
         self._node_fields: defaultdict[str, dict[int, Any]] = defaultdict(dict)
         self._edge_ids: list[str | None] = []
-        self._taken: set[Any] = set()
+        self._taken: set[Any] = set()  # The edge ids so far, with None if an edge has none.
         self._edge_arrays: dict[str, list[tuple[int, NDArray[Any]]]] = {name: [] for name in _EDGE_ARRAYS}
         self._edge_objects: dict[str, Any] = {"geometry": {}, "attributes": {}}
 
@@ -189,8 +189,9 @@ class NetworkBuilder(Findings):
 
     def _store_edges(self, edges: Mapping[str, Column]) -> None:
         start, size = len(self._edge_ids), len(edges["from"])
-        self._edge_ids += edges.get("id") or [None] * size
-        self._taken.update(edges.get("id", ()))
+        ids = edges.get("id") or [None] * size
+        self._edge_ids += ids
+        self._taken.update(ids)
         end_ids = chain.from_iterable(zip(edges["from"], edges["to"], strict=True))
         ends = list(map(self._node_positions.__getitem__, end_ids))
         self.check_room(nodes=self.node_count, edges=len(self._edge_ids))
@@ -225,6 +226,8 @@ class NetworkBuilder(Findings):
 
     def _name_edges(self) -> list[str]:
         """Give ids to the edges without one, after all the others have claimed theirs."""
+        if None not in self._taken:
+            return cast(list[str], self._edge_ids)
         node_ids, named = list(self._node_positions), []
         copies: dict[tuple[int, int], int] = {}
         tails, heads = self._edge_array("tail").data, self._edge_array("head").data

@@ -3,21 +3,18 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import numpy as np
 import typer
 
 import massbalance
 from flowmend.commands.files import NetworkFile, plain_errors, progress, takes_network_file
-from massbalance import exact_json, formats
+from flowmend.commands.part_flags import Fail, FailNode, part_events
+from flowmend.commands.terminal import harmless
+from massbalance import Flow, exact_json, formats
 from massbalance.amounts import UNLIMITED, from_units, limit_from_units
-from massbalance.errors import Fault, InvalidEvent
-from massbalance.network import Network
 from massbalance.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY
-
-if TYPE_CHECKING:
-    from massbalance.flow import Flow
 
 commands = typer.Typer()
 
@@ -31,12 +28,8 @@ Report = dict[str, Any]
 @takes_network_file
 def solve(
     file: NetworkFile,
-    fail: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="Fail this edge, or else this node. May be repeated.")
-    ] = None,
-    fail_node: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="Fail this node, even if an edge has the same id.")
-    ] = None,
+    fail: Fail = None,
+    fail_node: FailNode = None,
     out: Annotated[
         Path | None, typer.Option(dir_okay=False, help="Write the network with its flows and cut to this file.")
     ] = None,
@@ -49,7 +42,7 @@ def solve(
     format = _output_format(out, out_format, file)
     with plain_errors():
         network = file.read()
-        failures = _failures(network, fail or [], fail_node or [])
+        failures = part_events(network, "fail", fail, fail_node)
         with progress(f"Solving {len(network.edges):,} edges (the first run also compiles the engine)"):
             flow = massbalance.solve(network)
             before = flow.apply(failures).previous_max_flow if failures else None
@@ -79,17 +72,6 @@ def _output_format(out: Path | None, chosen: str | None, file: NetworkFile) -> s
     return format
 
 
-def _failures(network: Network, part_ids: list[str], node_ids: list[str]) -> list[dict[str, str]]:
-    parts = [("edge" if id in network.edges.ids else "node", id) for id in part_ids] + [("node", id) for id in node_ids]
-    unknown = [id for kind, id in parts if kind == "node" and id not in network.nodes.ids]
-    if unknown:
-        raise InvalidEvent(Fault(f"cannot fail {id!r}: the network has no such part") for id in unknown)
-    for id in part_ids:
-        if id in network.edges.ids and id in network.nodes.ids:
-            typer.echo(f"warning: {id!r} is an edge and a node; the edge was failed (see --fail-node)", err=True)
-    return [{"type": "fail", kind: id} for kind, id in parts]
-
-
 def _save(chunks: Iterator[bytes], path: Path) -> None:
     """A file is replaced only once the new one is whole. A pipe or device is written as it is."""
     if path.exists() and not path.is_file():
@@ -106,7 +88,7 @@ def _save(chunks: Iterator[bytes], path: Path) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _report(flow: "Flow", before: Decimal | None) -> Report:
+def _report(flow: Flow, before: Decimal | None) -> Report:
     network = flow.network
     return {
         "name": network.name,
@@ -123,7 +105,7 @@ def _report(flow: "Flow", before: Decimal | None) -> Report:
     }
 
 
-def _cut(flow: "Flow") -> Report:
+def _cut(flow: Flow) -> Report:
     decimals, results = flow.network.decimals, flow.results
 
     def row(part: Any, limit: int) -> Report:
@@ -137,7 +119,7 @@ def _cut(flow: "Flow") -> Report:
     }
 
 
-def _short_sinks(flow: "Flow") -> list[Report]:
+def _short_sinks(flow: Flow) -> list[Report]:
     """The sinks that get less than their demand in this flow, the shortest first."""
     decimals, demand = flow.network.decimals, flow.network.nodes.demand
     short = np.flatnonzero((demand != UNLIMITED) & (flow.results.delivered < demand)).astype(np.int32)
@@ -149,9 +131,9 @@ def _short_sinks(flow: "Flow") -> list[Report]:
 
 def _summary(report: Report) -> Iterator[str]:
     def amount(value: Decimal | None) -> str:
-        return "unlimited" if value is None else f"{value:f} {_shown(report['unit'] or '')}".rstrip()
+        return "unlimited" if value is None else f"{value:f} {harmless(report['unit'] or '')}".rstrip()
 
-    yield f"{_shown(report['name'] or 'Network')}: {report['node_count']:,} nodes, {report['edge_count']:,} edges"
+    yield f"{harmless(report['name'] or 'Network')}: {report['node_count']:,} nodes, {report['edge_count']:,} edges"
     before = report["previous_max_flow"]
     yield f"Maximum flow: {amount(report['max_flow'])}" + (
         "" if before is None else f" ({before:f} before the failures)"
@@ -182,14 +164,9 @@ def _summary(report: Report) -> Iterator[str]:
 
 
 def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    shown = [list(map(_shown, row)) for row in rows[:_ROWS_SHOWN]]
+    shown = [list(map(harmless, row)) for row in rows[:_ROWS_SHOWN]]
     widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
     for row in shown:
         yield "  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True) if width).rstrip()
     if len(rows) > _ROWS_SHOWN:
         yield f"  and {len(rows) - _ROWS_SHOWN:,} more (--json lists them all)"
-
-
-def _shown(text: str) -> str:
-    """Users' text, with no character that a terminal would act on."""
-    return text if text.isprintable() else repr(text)[1:-1]

@@ -14,7 +14,7 @@ from massbalance.findings import Place, located
 from massbalance.formats import cells, grids, headings
 from massbalance.formats.options import ReadOptions
 from massbalance.formats.tables import Grid
-from massbalance.formats.text import MAX_LINE_LENGTH, lines
+from massbalance.formats.text import MAX_LINE_BYTES, lines
 
 _CUSTOMARY_MARKS = {",": ".", ";": ",", "\t": None, "|": ".", " ": "."}
 """The delimiters that are tried, and the decimal mark that goes with each."""
@@ -22,7 +22,7 @@ _SEPARATOR_LINE = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*\s*', re.IGNORECASE)
 _HEAD_BYTES = 1 << 18
 _LINES_IN_HEADINGS = 20
 
-csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))  # A line shape can be longer than the default.
+csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES))  # A line shape can be longer than the default.
 
 
 def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
@@ -92,7 +92,10 @@ def _find_headings(
         raise InvalidNetwork("the file has no row of headings")
     if len(data) > _HEAD_BYTES and len(head) == 1:
         raise LimitExceeded(f"the first line is longer than the limit of {_HEAD_BYTES} bytes for headings")
-    return max(ranked, key=lambda entry: entry[0])[1:]
+    _, start, delimiter, row = max(ranked, key=lambda entry: entry[0])
+    if start > starts[0]:
+        builder.warn(grids.TITLE_SKIPPED, f"up to line {start}")
+    return start, delimiter, row
 
 
 def _without_padding_after_quotes(data: bytes, delimiter: str) -> bytes:

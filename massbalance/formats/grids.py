@@ -12,6 +12,7 @@ from massbalance.limits import Limits
 Score = Callable[[Sequence[str]], int]
 """How much a row looks like the headings that are sought."""
 
+TITLE_SKIPPED = "text above the headings was skipped"
 ROWS_ABOVE_HEADINGS = 50
 """How far down the heading row is looked for, past a title and notes. Blank rows do not count."""
 

@@ -9,7 +9,8 @@ from massbalance.errors import Fault, InvalidNetwork, LimitExceeded
 from massbalance.findings import Findings
 from massbalance.formats import code_pages
 
-MAX_LINE_LENGTH = 1 << 22
+MAX_LINE_BYTES = 1 << 21
+"""Lines up to this length are always read, and those of three times as much never."""
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -44,11 +45,10 @@ def to_utf8(data: bytes, encoding: str | None, findings: Findings, expected: Ite
 
 def lines(data: bytes) -> Iterator[str]:
     """The lines of UTF-8 text with their ends, whichever those are."""
-    stream = io.TextIOWrapper(io.BytesIO(data), "utf-8", "replace", newline="")
-    while line := stream.readline(MAX_LINE_LENGTH):
-        if len(line) == MAX_LINE_LENGTH:
-            raise LimitExceeded(f"a line is longer than the limit of {MAX_LINE_LENGTH} characters")
-        yield line
+    for start in range(0, len(data) - MAX_LINE_BYTES, MAX_LINE_BYTES):
+        if all(data.find(end, start, start + MAX_LINE_BYTES) < 0 for end in b"\n\r"):
+            raise LimitExceeded(f"a line is longer than the limit of {MAX_LINE_BYTES} bytes")
+    return io.TextIOWrapper(io.BytesIO(data), "utf-8", "replace", newline="")
 
 
 def _decode(data: bytes, encoding: str) -> str:

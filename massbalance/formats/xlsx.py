@@ -22,7 +22,9 @@ from massbalance.limits import Limits
 
 _MAX_ROWS = 1_048_576  # Excel's own limit.
 _MAX_SHEETS = 256
+_FREE_TAGS = 100_000
 _TAGS_PER_CELL = 6
+_TAGS_PER_PACKED_BYTE = 10
 _CHARACTERS_PER_CELL = 30  # On average. Any number of cells can share one long text.
 _SHEET_TAG = re.compile(rb"<(?:\w{1,20}:)?sheet\s")
 _EDGE_SHEET = "edges"
@@ -109,7 +111,6 @@ def _sheets(data: bytes, score: grids.Score, limits: Limits) -> list[_Sheet]:
 
 
 def _check_size(data: bytes, limits: Limits) -> None:
-    """Counts tags without parsing them, which is a hundred times as fast as openpyxl could."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         if "[Content_Types].xml" not in archive.namelist():
@@ -118,16 +119,23 @@ def _check_size(data: bytes, limits: Limits) -> None:
         if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
             raise InvalidNetwork("the workbook is compressed by a method that Excel does not use")
         check_expansion(len(data), sum(member.file_size for member in members), limits)
-        tags = cells = sheets = 0
-        for member in members:
-            with archive.open(member) as stream:
-                while chunk := stream.read(1 << 20):
-                    tags, cells = tags + chunk.count(b"<"), cells + chunk.count(b"<c ")
-                    sheets += len(_SHEET_TAG.findall(chunk)) if b"sheet " in chunk else 0
-                    if cells > limits.max_cells or tags > _TAGS_PER_CELL * limits.max_cells + 10_000:
-                        raise _too_many_cells(limits)
-        if sheets > _MAX_SHEETS:
-            raise LimitExceeded(f"the workbook has more than the limit of {_MAX_SHEETS} sheets")
+        _count_tags(archive, _FREE_TAGS + _TAGS_PER_PACKED_BYTE * len(data), limits)
+
+
+def _count_tags(archive: zipfile.ZipFile, max_tags: int, limits: Limits) -> None:
+    """Judges the work ahead without parsing, which takes openpyxl microseconds and hundreds of bytes for each tag."""
+    tags = cells = sheets = 0
+    for member in archive.infolist():
+        with archive.open(member) as stream:
+            while chunk := stream.read(1 << 20):
+                tags, cells = tags + chunk.count(b"<"), cells + chunk.count(b"<c ")
+                sheets += len(_SHEET_TAG.findall(chunk)) if b"sheet " in chunk else 0
+                if cells > limits.max_cells or tags > _FREE_TAGS + _TAGS_PER_CELL * limits.max_cells:
+                    raise _too_many_cells(limits)
+                if tags > max_tags:
+                    raise LimitExceeded(f"the workbook has more than the limit of {max_tags} XML tags for its size")
+    if sheets > _MAX_SHEETS:
+        raise LimitExceeded(f"the workbook has more than the limit of {_MAX_SHEETS} sheets")
 
 
 def _too_many_cells(limits: Limits) -> LimitExceeded:
@@ -176,6 +184,8 @@ def _grid(sheet: _Sheet, label: str | None, builder: NetworkBuilder) -> Grid:
     def rows() -> list[tuple[Place, Sequence[Any]]]:
         kept: list[tuple[Place, Sequence[Any]]] = []
         for line, row in _rows(sheet.worksheet, builder.limits):
+            if line < sheet.line:
+                builder.warn(grids.TITLE_SKIPPED, f"row {line}")
             if line <= sheet.line:
                 continue
             if any(cell != "" for cell in row[width:]):

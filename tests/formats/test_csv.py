@@ -86,6 +86,10 @@ def test_the_usual_headings_are_recognised(headings):
     assert edges(read(f"{headings}\na,b,5", **A_TO_B)) == {"a-b": {"from": "a", "to": "b", "capacity": 5}}
 
 
+def test_a_skipped_title_is_warned_of():
+    assert warned(read("Pipes\n\n" + CLEAN, **TOWN), "above the headings", "line 2")
+
+
 def test_cells_between_spaces_are_read():
     assert capacities(read("from  to  capacity\na     b   5\n", **A_TO_B)) == [5]
 

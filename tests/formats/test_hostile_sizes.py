@@ -47,7 +47,7 @@ def test_entities_in_a_sheet_are_refused():
         (b'<row r="2000000000"><c><v>1</v></c></row>', "rows"),
         (b'<row><c r="XFD3"><v>1</v></c></row>', "columns"),
         (b'<row><c r="XFD3"/></row>' * 1000, "cells"),
-        (b"<row>" + b"<c/>" * 1_000_000 + b"</row>", "cells"),
+        (b"<row>" + b"<c/>" * 500_000 + b"</row>", "tags"),
     ],
     ids=["bomb", "far row", "far column", "wide empty rows", "one long row"],
 )
@@ -63,7 +63,7 @@ def test_an_oversized_sheet_is_refused(new, cause):
         (lambda: "<graphml>" + "<a>" * 100_000, "nested"),
         (lambda: '<graphml a="' + "x" * 10_000_000, "longer"),
         (lambda: "<graphml><graph><node>" + "<data/>" * 2000, "values"),
-        (lambda: "from,to,capacity\na,b," + "1" * 5_000_000, "longer"),
+        (lambda: "from,to,capacity\na,b," + "1" * 7_000_000, "longer"),
         (lambda: f"<graphml><key id='k'><default>{'x' * 100_000}</default></key></graphml>", "defaults"),
         (lambda: "from,to,capacity" + ",x" * 2000, "columns"),
     ],
