@@ -22,11 +22,13 @@ class WarmFlows:
         self._flows: dict[tuple[int, int], tuple[Flow, int]] = {}
         """With its size, by network id and revision, the least recently used first."""
         self._lock = threading.Lock()
+        self._server_started_at = database.server_started_at
         self.nbytes = 0
 
     def take(self, network_id: int, revision: int, marks: parts.Marks = parts.NO_MARKS) -> Flow:
         """The flow as it is stored for a revision. Nothing is solved and no event replayed: maximum flows differ."""
         with self._lock:
+            self._forget_if_another_server()
             held = max((at for of, at in self._flows if of == network_id and at <= revision), default=None)
             flow = None if held is None else self._pop((network_id, held))
         if flow is not None and held is not None:
@@ -38,12 +40,21 @@ class WarmFlows:
 
     def keep(self, network_id: int, revision: int, flow: Flow) -> None:
         with self._lock:
+            if self._forget_if_another_server():
+                return
             if (network_id, revision) in self._flows:
                 self._pop((network_id, revision))
             self._flows[network_id, revision] = flow, (size := flow.nbytes)
             self.nbytes += size
             while self.nbytes > self._budget_bytes and len(self._flows) > 1:
                 self._pop(next(iter(self._flows)))
+
+    def _forget_if_another_server(self) -> bool:
+        known, self._server_started_at = self._server_started_at, self._database.server_started_at
+        if known in (None, self._server_started_at):
+            return False
+        self._flows, self.nbytes = {}, 0
+        return True
 
     def _pop(self, key: tuple[int, int]) -> Flow:
         flow, size = self._flows.pop(key)

@@ -6,8 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
-from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, Literal, NoReturn
 
 import typer
 
@@ -18,12 +17,6 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 key_commands = typer.Typer(no_args_is_help=True, help="Make, list and revoke the keys that callers need.")
 commands.add_typer(key_commands, name="keys")
-
-
-class Role(StrEnum):
-    READ = "read"
-    OPERATE = "operate"
-    ADMIN = "admin"
 
 
 @commands.command()
@@ -112,7 +105,10 @@ def prune(
 @key_commands.command("create")
 def create_key(
     name: Annotated[str, typer.Argument(help="Who will use it. It is recorded on the revisions that they send.")],
-    role: Annotated[Role, typer.Option(help="read asks, operate also sends events, admin also creates and deletes.")],
+    role: Annotated[
+        Literal["read", "operate", "admin"],
+        typer.Option(help="read asks, operate also sends events, admin also creates and deletes."),
+    ],
 ) -> None:
     """Print a new key. It cannot be shown again, and from now on every caller needs a key."""
     from service.store import keys
@@ -167,7 +163,7 @@ def _installation(*, daemon: bool = False) -> Iterator[tuple["Settings", "Databa
         try:
             database.migrate()
             yield settings, database
-        except (Unavailable, DatabaseError, OSError) as error:
+        except (Unavailable, DatabaseError) as error:
             cause = error.__cause__ if isinstance(error, Unavailable) else error
             _fail(f"cannot use {database.url} (FLOWMEND_DATABASE_URL): {getattr(cause, 'orig', cause)}")
         except (Refusal, MassBalanceError, UnknownSchema) as error:

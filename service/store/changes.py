@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple
 
 from sqlalchemy import Connection, Executable, bindparam, delete
 
+from massbalance.parts import Edge, Node
 from service.store.database import insert_rows
 from service.store.kinds import KINDS, Kind, Part, Values, pieces
 from service.store.parts import CURRENT, PAST, first_ordinal
@@ -71,7 +72,7 @@ def _take_out(kind: Kind[Any]) -> Executable:
     return delete(kind.table).where(*where).returning(c.ordinal, c.since, c.saturated, *kind.columns)
 
 
-def first_rows(kind: Kind[Part], network_id: int, parts: Iterable[Part]) -> Iterable[Values]:
+def first_rows(kind: Kind[Any], network_id: int, parts: Iterable[Edge | Node]) -> Iterable[Values]:
     """The rows of revision 0."""
     for ordinal, part in enumerate(parts):
         yield (network_id, ordinal, 0, OPEN, False, part.saturated, *kind.encode(part))

@@ -23,7 +23,12 @@ CHANNEL = "flowmend"
 """Of PostgreSQL's LISTEN and NOTIFY."""
 
 _STATEMENT_SECONDS = 10.0
-_CONNECT_OPTIONS = {"connect_timeout": 3, "keepalives_idle": 30, "keepalives_interval": 5, "keepalives_count": 3}
+_CONNECT_OPTIONS: dict[str, Any] = {
+    "connect_timeout": 3,
+    "keepalives_idle": 30,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+}
 
 _POSTGRESQL_SESSION = """
     SET application_name = 'flowmend';
@@ -84,6 +89,8 @@ class Database:
         )
         self.local_listeners: list[Callable[[str], object]] = []
         """Told of each announcement, on SQLite. PostgreSQL tells every process that listens on CHANNEL."""
+        self.server_started_at: object = None
+        """Of PostgreSQL. A server that has started since may be a replica or a backup, with another history."""
         # SQLite's own busy handler starves some writers.
         self._write_lock: AbstractContextManager[object] = threading.Lock() if self.is_sqlite else nullcontext()
         if self.is_sqlite:
@@ -101,14 +108,18 @@ class Database:
     def connect_to_postgresql(self) -> ImpatientConnection:
         """A connection outside the pool."""
         arguments, options = self.engine.dialect.create_connect_args(self.url)
-        connection = ImpatientConnection.connect(*arguments, **_CONNECT_OPTIONS | options, autocommit=True)
+        connection = ImpatientConnection.connect(*arguments, **{**_CONNECT_OPTIONS, **options}, autocommit=True)
         connection.execute(_POSTGRESQL_SESSION)
+        self.server_started_at = connection.execute("SELECT pg_postmaster_start_time()").fetchone()
         return connection
 
     def migrate(self) -> None:
         """Bring the schema up to date, making a SQLite file if need be."""
         if self.is_sqlite:
-            Path(self.url.database or "").parent.mkdir(parents=True, exist_ok=True)
+            try:
+                Path(self.url.database or "").parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise Unavailable("the database's folder cannot be made") from error
         with self._write_lock, self.look(patient=True) as connection:
             migrations.upgrade(connection)
 

@@ -76,7 +76,7 @@ def _foresee(connection: Connection, head: Head, events: list[Event], waiting: I
 
 def _named(connection: Connection, kind: Kind[Part], head: Head, ids: set[str]) -> dict[str, Part]:
     if ids and head.revision == UNSOLVED and (packed := uploads.load(connection, kind, head.id)):
-        return {part.id: part for part in uploads.unpack(kind, packed) if part.id in ids}
+        return uploads.by_id(kind, packed, ids)
     return parts.by_id(connection, kind, head.id, ids)
 
 

@@ -20,7 +20,7 @@ PAST = text(f"until < {OPEN}")
 class Filter(NamedTuple):
     """Which parts are wanted. None means any."""
 
-    ids: Collection[str] | None = None
+    ids: tuple[str, ...] | None = None
     failed: bool | None = None
     in_cut: bool | None = None
     saturated: bool | None = None
@@ -94,7 +94,8 @@ def _in_order(kind: Kind[Any], wanted: Filter) -> Executable:
     """Of `wanted.ids` and `wanted.changed_since` it matters only whether they are given."""
     c = kind.table.c
     flags = [(c.failed, wanted.failed), (c.cut != 0, wanted.in_cut), (c.saturated, wanted.saturated)]
-    conditions = [flag.is_(value) for flag, value in flags if value is not None]  # In words that select no index.
+    # In words that select no index.
+    conditions: list[Any] = [flag.is_(value) for flag, value in flags if value is not None]
     if wanted.changed_since is not None:
         conditions.append(c.since > bindparam("changed_since"))
     limit = bindparam("limit", type_=Integer)

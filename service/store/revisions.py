@@ -75,7 +75,7 @@ class Claim:
     def store_first(self, kind: Kind[Part], parts: Iterable[Part]) -> None:
         """Write rows of revision 0, in short transactions. Nobody reads them until `commit`."""
         for rows in pieces(changes.first_rows(kind, self.network_id, parts)):
-            with self.database.write(durable=False) as connection:
+            with self.database.write() as connection:
                 self._update_state(connection, lease=self.token)
                 insert_rows(connection, kind.table, rows)
 

@@ -1,6 +1,6 @@
 """A new network's parts, packed, from its upload until its first solve."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 import msgspec
@@ -32,6 +32,11 @@ def pack(network: Network) -> Upload:
 def unpack(kind: Kind[Part], packed: list[bytes]) -> Iterator[Part]:
     for piece in packed:
         yield from map(kind.decode, msgspec.msgpack.decode(piece))
+
+
+def by_id(kind: Kind[Part], packed: list[bytes], ids: Container[str]) -> dict[str, Part]:
+    rows = (values for piece in packed for values in msgspec.msgpack.decode(piece))
+    return {values[0]: kind.decode(values) for values in rows if values[0] in ids}
 
 
 def save(connection: Connection, network_id: int, upload: Upload) -> None:

@@ -100,6 +100,20 @@ def test_a_worker_that_is_behind_catches_up_without_loading_the_network(town, mo
     assert town.run(repair("spur"), worker=other)["result"]["previous_max_flow"] == 30
 
 
+def test_warm_flows_are_not_trusted_after_a_failover(make_rig, postgres_url):
+    rig = make_rig(postgres_url)
+    rig.create()
+    warm, network_id = WarmFlows(rig.database, 10**9), rig.network_id()
+    flow = warm.take(network_id, 0)
+    warm.keep(network_id, 0, flow)
+    rig.database.close()
+    rig.get()
+    assert warm.take(network_id, 0) is flow, "a new connection to the same server changes nothing"
+    warm.keep(network_id, 0, flow)
+    rig.database.server_started_at = "later"
+    assert warm.take(network_id, 0) is not flow
+
+
 def test_a_burst_takes_one_transaction_and_each_revision_keeps_its_own_result(town, monkeypatch):
     monkeypatch.setattr(rebalance, "_BATCH_SECONDS", 600)
     for capacity in range(30):

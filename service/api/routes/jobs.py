@@ -1,14 +1,15 @@
 """Sending events and questions, and following the jobs that they become."""
 
+from collections.abc import Awaitable, Callable
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Path, Request, Response
+from fastapi import APIRouter, Depends, Path, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from massbalance.errors import Fault, InvalidEvent
 from service import errors, tasks
 from service.api import bodies, examples, inputs, schemas, views
-from service.api.context import Context, Shared
+from service.api.context import Shared
 from service.api.describing import json_reply, route
 from service.api.replies import Json
 from service.api.waiting import read_job, wait_for_end
@@ -19,6 +20,36 @@ from service.store.keys import Role
 router = APIRouter(prefix="/v1", tags=["Events and jobs"])
 
 JobId = Annotated[str, Path(description="The job's id.")]
+
+
+async def _submitter(
+    request: Request,
+    context: Shared,
+    name: inputs.Name,
+    prefer: inputs.Prefer = None,
+    key: inputs.IdempotencyKey = None,
+) -> Callable[[JobKind], Awaitable[Response]]:
+    def accept(kind: JobKind, body: bytes) -> Job:
+        given = inputs.json_object(body, context.settings)
+        content = given if kind == JobKind.ANALYSIS else _events(given)
+        origin = inputs.origin(request, key, name, [kind, content])
+        job = intake.accept(context.database, context.settings, name, kind, content, origin)
+        context.ring(tasks.for_job(job))
+        return job
+
+    async def submit(kind: JobKind) -> Response:
+        body = await inputs.small_body(request, context.settings)
+        heard = context.waker.heard
+        job = await run_in_threadpool(accept, kind, body)
+        request.state.job_id = job.id
+        job = await wait_for_end(context.database, context.waker, job, inputs.wait_seconds(prefer), heard)
+        return Json(views.job(job), 200 if job.ended else 202, {"Location": f"{router.prefix}/jobs/{job.id}"})
+
+    return submit
+
+
+Submit = Annotated[Callable[[JobKind], Awaitable[Response]], Depends(_submitter)]
+"""Stores the request as a job of the given kind, waits as long as it asks, and makes the reply."""
 
 
 def _makes_a_job(
@@ -36,65 +67,27 @@ def _makes_a_job(
     "/networks/{name}/events",
     **_makes_a_job("Report events", Role.OPERATE, bodies.EVENTS, errors.BadEvent, examples.JOB),
 )
-async def send_events(
-    request: Request,
-    context: Shared,
-    name: inputs.Name,
-    prefer: inputs.Prefer = None,
-    key: inputs.IdempotencyKey = None,
-) -> Response:
+async def send_events(submit: Submit) -> Response:
     """The request becomes the next revision. Its events apply together or not at all, exactly once and in order."""
-    return await _submit(request, context, name, JobKind.REBALANCE, prefer, key)
+    return await submit(JobKind.REBALANCE)
 
 
 @router.post(
     "/networks/{name}/what-if",
     **_makes_a_job("Ask what events would do", Role.READ, bodies.EVENTS, errors.BadEvent, examples.WHAT_IF_JOB),
 )
-async def ask_what_if(
-    request: Request,
-    context: Shared,
-    name: inputs.Name,
-    prefer: inputs.Prefer = None,
-    key: inputs.IdempotencyKey = None,
-) -> Response:
+async def ask_what_if(submit: Submit) -> Response:
     """The network is not changed. The answer takes in every revision that was accepted before the question."""
-    return await _submit(request, context, name, JobKind.WHAT_IF, prefer, key)
+    return await submit(JobKind.WHAT_IF)
 
 
 @router.post(
     "/networks/{name}/analyses",
     **_makes_a_job("Start an analysis", Role.READ, bodies.ANALYSIS, errors.BadAnalysis, examples.ANALYSIS_JOB),
 )
-async def start_analysis(
-    request: Request,
-    context: Shared,
-    name: inputs.Name,
-    prefer: inputs.Prefer = None,
-    key: inputs.IdempotencyKey = None,
-) -> Response:
+async def start_analysis(submit: Submit) -> Response:
     """Criticality, upgrades, a repair plan or availability, all computed on the one revision that the result names."""
-    return await _submit(request, context, name, JobKind.ANALYSIS, prefer, key)
-
-
-async def _submit(
-    request: Request, context: Context, name: str, kind: JobKind, prefer: str | None, key: str | None
-) -> Response:
-    body = await inputs.small_body(request, context.settings)
-
-    def accept() -> Job:
-        given = inputs.json_object(body, context.settings)
-        content = given if kind == JobKind.ANALYSIS else _events(given)
-        origin = inputs.origin(request, key, name, [kind, content])
-        job = intake.accept(context.database, context.settings, name, kind, content, origin)
-        context.ring(tasks.for_job(job))
-        return job
-
-    heard = context.waker.heard
-    job = await run_in_threadpool(accept)
-    request.state.job_id = job.id
-    job = await wait_for_end(context.database, context.waker, job, inputs.wait_seconds(prefer), heard)
-    return Json(views.job(job), 200 if job.ended else 202, {"Location": f"{router.prefix}/jobs/{job.id}"})
+    return await submit(JobKind.ANALYSIS)
 
 
 def _events(body: dict[str, Any]) -> list[Any]:

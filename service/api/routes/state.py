@@ -106,7 +106,7 @@ def _rows(
     asked, after = (query.revision, -1) if query.cursor is None else map(int, query.cursor.split("."))
     if query.revision not in (None, asked):
         raise errors.InvalidRequest(f"the cursor belongs to revision {asked}, not {query.revision}")
-    wanted = parts.Filter(query.id or None, query.failed, query.in_cut, query.saturated, query.changed_since)
+    wanted = parts.Filter(tuple(query.id) or None, query.failed, query.in_cut, query.saturated, query.changed_since)
     page: dict[str, Any] = {}
     with context.database.read() as connection:
         head = networks.find(connection, name)
