@@ -28,7 +28,7 @@ INCIDENTS = ((1, 8), (1, 12), (2, 7), (3, 7))
 """Crews, and failed edges."""
 
 
-def run(networks: Sequence[Network], incidents: int = 50) -> None:
+def run(networks: Sequence[Network], incidents: int = 20) -> None:
     """`incidents` is the number of cases in each row of the heuristic's table."""
     warm_up()
     flows = [massbalance.solve(network) for network in networks]
@@ -144,7 +144,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks.analyses", description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="network files; by default the demo and a grid")
     parser.add_argument("--terminals", type=Path, help="a JSON list of the files' sources and sinks")
-    parser.add_argument("--incidents", type=int, default=50, help="cases for each row of the heuristic's table")
+    parser.add_argument("--incidents", type=int, default=20, help="cases for each row of the heuristic's table")
     arguments = parser.parse_args()
     given = [cases.load(path, arguments.terminals) for path in arguments.files]
     run(given or [Network.from_dict(demo_document()), cases.grid(30, 30)], arguments.incidents)

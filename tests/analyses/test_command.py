@@ -1,15 +1,19 @@
 """`flowmend analyze`."""
 
 import json
+import re
 
 import pytest
 from typer.testing import CliRunner
 
 import massbalance
 from flowmend.cli import app
+from flowmend.demo import demo_document
 from massbalance import exact_json
 from tests.analyses.support import pipes, solved
+from tests.harness import ROOT
 
+MANUAL = (ROOT / "docs" / "analyses.md").read_text(encoding="utf-8")
 DOCUMENT = {"unit": "m3/h"} | pipes(
     ("main", "s", "a", 10, {"mttr_hours": 4}),
     ("narrow", "a", "t", "6.5"),
@@ -132,3 +136,10 @@ def test_a_bad_file_of_events_is_explained(analyze, tmp_path, text, message):
     outcome = analyze("--events", tmp_path / "events.json")
     assert outcome.exit_code == 1
     assert message in outcome.stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "output"), re.findall(r"```console\n\$ flowmend (.*?)\n(.*?)```", MANUAL, re.DOTALL)
+)
+def test_the_manual_shows_what_the_command_prints(analyze, command, output):
+    assert analyze(*command.split()[2:], document=demo_document()).stdout == output
