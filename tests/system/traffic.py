@@ -196,6 +196,11 @@ class Traffic(ExitStack):
                 model.check_reply(route, reply)
         assert not readings, "a reply named a revision that does not exist"
 
+        question = {"type": "fail", "edge": "e0"}
+        answer = finished(self.client, self.client.post(f"{path}/what-if", json=question).json())["result"]
+        model.apply([question])
+        assert (answer["revision"], answer["max_flow"]) == (len(receipts), model.max_flow)
+
     def _ask(self, client, method, path, **request):
         """The reply, or None where a client should try again."""
         try:
