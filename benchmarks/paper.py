@@ -38,7 +38,7 @@ def traversals(network: Network) -> tuple[int, str]:
 
 
 def nearly_balanced(side: int) -> Network:
-    """Layers on a cylinder, each node with two edges in and two out of 10 each; three paths of three edges have more."""
+    """Layers on a cylinder, with two edges of 10 into and out of each node. Three short paths are wider."""
     capacities = {
         (f"{layer}.{place}", f"{layer + 1}.{(place + turn) % side}"): 10
         for layer in range(side)

@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
-from itertools import accumulate, chain, compress, count, islice, repeat
+from itertools import accumulate, chain, compress, count, islice
+from operator import attrgetter
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -183,9 +184,8 @@ def _columns_of(
     while True:
         piece = list(islice(remaining, _ROWS_AT_ONCE))
         columns: dict[str, Any] = {}
-        # The fields of a record and of its columns come in the same order, and the results last.
-        by_field = zip(*piece, strict=True) if piece else repeat(())
-        for (name, annotation), values in zip(kind.__annotations__.items(), by_field, strict=False):
+        for name, annotation in kind.__annotations__.items():
+            values = list(map(attrgetter("id" if annotation is Ids else name), piece))
             if annotation is Ids:
                 columns[name] = Ids(values)
             elif annotation in _DTYPES:  # None becomes NaN.
