@@ -95,6 +95,7 @@ def load_kernels() -> None:
     log(logger, logging.INFO, "loading the solver; the first start compiles it, which takes about a minute")
     warm_up()
     gc.freeze()  # Spares the collector all that lives for good, and keeps those pages shared with forked children.
+    gc.set_threshold(50_000)  # Loading a network makes millions of tuples, none of them in a cycle.
 
 
 def sweep(database: Database, ring: tasks.Ring) -> None:

@@ -27,18 +27,16 @@ READY = select(steps.c.kind).where(steps.c.finished_at.is_(None), leases.is_free
 """The steps that a worker could take now."""
 
 _NEXT = (
-    READY.with_only_columns(steps.c.job_id, steps.c.number)
+    READY.with_only_columns(steps.c.job_id, steps.c.number, steps.c.attempts, steps.c.revision, _APPLIED)
     .where(steps.c.kind == bindparam("of_kind"))
     .order_by(steps.c.number)
     .limit(1)
-    .correlate(None)
-    .with_for_update(key_share=True, skip_locked=True)
+    .with_for_update(key_share=True, skip_locked=True, of=steps)
 )
 _TAKE = (
     update(steps)
     .where(steps.c.job_id == bindparam("job"), steps.c.number == bindparam("step"))
     .values(lease=bindparam("token"), lease_expires=leases.expiry(), attempts=steps.c.attempts + 1)
-    .returning(steps.c.attempts, steps.c.revision, _APPLIED)
 )
 
 
@@ -120,10 +118,10 @@ def claim(database: Database, kind: str) -> Step | None:
         found = connection.execute(_NEXT, {"of_kind": kind}).first()
         if found is None:
             return None
-        job_id, number = found
-        attempts, revision, applied = connection.execute(_TAKE, {"job": job_id, "step": number, "token": token}).one()
+        job_id, number, attempts, revision, applied = found
+        connection.execute(_TAKE, {"job": job_id, "step": number, "token": token})
         job = get(connection, job_id)
-    return Step(database, job, number, token, attempts, applied if number == START else revision)
+    return Step(database, job, number, token, attempts + 1, applied if number == START else revision)
 
 
 def add_steps(connection: Connection, job: Job, numbers: Iterable[int], revision: int) -> None:

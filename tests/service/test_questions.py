@@ -50,6 +50,13 @@ def test_a_question_waits_for_the_revisions_accepted_before_it(town):
     assert (town.job(question)["revision"], town.job(question)["result"]["max_flow"]) == (1, 10)
 
 
+def test_each_networks_questions_are_answered_on_its_own_revision(town):
+    town.create(TOWN | {"name": "other"})
+    town.run(resize("main", 10))
+    answers = [town.run(fail("spur"), route=f"/v1/networks/{name}/what-if")["result"] for name in ("town", "other")]
+    assert [(answer["revision"], answer["max_flow"]) for answer in answers] == [(1, 10), (0, 38)]
+
+
 @pytest.mark.parametrize("kind", ["criticality", "upgrades", "repair_plan"])
 def test_an_analysis_gives_what_the_library_gives(lite, kind):
     lite.run(fail("spur"))
