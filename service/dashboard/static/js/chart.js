@@ -36,6 +36,7 @@ function options(width, height, xLabel, onCursor) {
     font: `${Math.round(0.8 * unit)}px Inter, sans-serif`,
     grid: { stroke: color("line"), width: 1 },
     ticks: { show: false },
+    gap: 0.4 * unit,
   };
   const xValues = (_plot, ticks, _axis, _space, step) => ticks.map(xLabel ?? timeLabel(step));
   return {

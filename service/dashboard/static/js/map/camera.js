@@ -50,7 +50,7 @@ export class Camera {
   fit(box) {
     const [west, south, east, north] = box;
     const { clientWidth: width, clientHeight: height } = this.#container;
-    const scale = 0.9 * Math.min(width / (east - west || 1), height / (north - south || 1));
+    const scale = Math.min((0.85 * width) / (east - west || 1), (0.9 * height) / (north - south || 1));
     this.#look([(west + east) / 2, (south + north) / 2], Math.log2(scale || 1), box);
   }
 

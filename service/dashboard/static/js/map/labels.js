@@ -13,6 +13,8 @@ export function placeLabels(container, wanted, viewport, rem) {
   const isFree = (box) =>
     box.left > 0 &&
     box.right < viewport.width &&
+    box.y > 0.5 * rem &&
+    box.y < viewport.height - 0.5 * rem &&
     taken.every((other) => box.right < other.left || box.left > other.right || Math.abs(box.y - other.y) > 1.2 * rem);
 
   for (const { shape, tone, prefix = "" } of wanted) {

@@ -21,7 +21,7 @@ export function drawLegend(container, widest, widthOf) {
   fill(
     container,
     el("span.group", el("b", "Flow"), entry(stroke("idle", 1.5), "0"), widths),
-    el("span.group", el("b", "Utilization"), loads),
+    el("span.group", el("b", "% used"), loads),
     el("span.group", ...symbols.map(([name, { label }]) => entry(paint([name]), label))),
     entry(el("span.stroke.glow"), "Just changed"),
   );

@@ -12,8 +12,8 @@ const square = "M13 13H51V51H13Z";
 export const SYMBOLS = {
   arrow: { label: "Direction", tone: "text", path: "M10 11 57 32 10 53 20 32Z" },
   source: { label: "Source", tone: "source", path: "M32 7 58 53H6Z" },
-  sink: { label: "Sink, served", tone: "sink", path: square },
-  short: { label: "Sink, short", tone: "short", path: square, width: 11 },
+  sink: { label: "Sink", tone: "sink", path: square },
+  short: { label: "Short sink", tone: "short", path: square, width: 11 },
   cut: { label: "Bottleneck", tone: "cut", path: "M8 32a24 24 0 1 0 48 0 24 24 0 1 0-48 0", width: 7 },
   failed: { label: "Failed", tone: "failed", path: cross, width: 12 },
   marked: { tone: "marked", path: "M32 7 57 32 32 57 7 32Z", width: 6 },
@@ -22,9 +22,9 @@ export const SYMBOLS = {
 
 /** Classes of utilization, each from its lower bound. */
 export const LOADS = [
-  { from: 0, tone: "load-1", label: "<50%" },
-  { from: 0.5, tone: "load-2", label: "50%" },
-  { from: 0.8, tone: "load-3", label: "80%" },
+  { from: 0, tone: "load-1", label: "0+" },
+  { from: 0.5, tone: "load-2", label: "50+" },
+  { from: 0.8, tone: "load-3", label: "80+" },
   { from: 1, tone: "load-4", label: "full" },
 ];
 

@@ -5,16 +5,15 @@ import { amount, count } from "../format.js";
 import { bottleneck, isShort, partLink } from "../parts.js";
 import { state } from "../state.js";
 
-const MOST_CUT_ROWS = 100;
-const MOST_OTHER_ROWS = 8;
+const MOST_ROWS = 100;
 
 export function bottleneckView() {
   return state.cut ? [cutTable(), state.parts.complete && [...failedElsewhere(), ...shortSinks()]] : [];
 }
 
-function limited(headings, items, most, cells) {
-  const more = items.length > most && el("p.hint", `and ${amount(items.length - most)} more`);
-  return [table(headings, items.slice(0, most).map(cells)), more];
+function limited(headings, items, cells) {
+  const more = items.length > MOST_ROWS && el("p.hint", `and ${amount(items.length - MOST_ROWS)} more`);
+  return [table(headings, items.slice(0, MOST_ROWS).map(cells)), more];
 }
 
 function cutTable() {
@@ -33,7 +32,7 @@ function cutTable() {
   const rest = sinks.length > 0 && ` with the ${amount(served)} that ${count(sinks.length, "sink")} take before them`;
   return [
     el("p.hint", `These limits hold the flow to ${amount(total)}`, rest, ". More can pass only if they carry more."),
-    el("div.stack", { id: "cut" }, limited(["Minimum cut", "", "Capacity"], limits, MOST_CUT_ROWS, cells)),
+    el("div.stack", { id: "cut" }, limited(["Minimum cut", "", "Capacity"], limits, cells)),
   ];
 }
 
@@ -42,7 +41,7 @@ function failedElsewhere() {
     [...state.parts[kind].values()].filter((row) => row.failed && !row.in_cut).map((row) => ({ ...row, kind })),
   );
   const cells = (part) => [partLink(part), amount(part.capacity)];
-  return failed.length ? limited(["Failed, off the cut", "Capacity"], failed, MOST_OTHER_ROWS, cells) : [];
+  return failed.length ? limited(["Failed, off the cut", "Capacity"], failed, cells) : [];
 }
 
 function shortSinks() {
@@ -54,5 +53,5 @@ function shortSinks() {
     [amount(lack(sink)), el("span.hint", ` of ${amount(sink.demand)}`)],
   ];
   const caveat = el("p.hint", "The total is exact. Another flow just as large might share it out differently.");
-  return short.length ? [...limited(["Sinks left short", "", "Unserved"], short, MOST_OTHER_ROWS, cells), caveat] : [];
+  return short.length ? [...limited(["Sinks left short", "", "Unserved"], short, cells), caveat] : [];
 }
