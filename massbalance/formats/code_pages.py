@@ -24,6 +24,7 @@ def is_utf8(data: bytes) -> bool:
 
 
 def guess(data: bytes, expected: Iterable[str], findings: Findings) -> str:
+    """`expected` are words that the text should hold, such as the ids of its sources. Warns of the guess."""
     start = re.search(rb"[\x80-\xff]", data)
     sample = data[max(start.start() - 20, 0) :][: 1 << 20] if start else b""
     words = list(dict.fromkeys(found[0] for found in islice(_WORD.finditer(sample), _WORDS_TO_SAMPLE)))

@@ -3,12 +3,14 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 from massbalance.builder import NetworkBuilder
 from massbalance.errors import InvalidInput, InvalidNetwork, LimitExceeded
 from massbalance.formats import (
+    code_pages,
     csv_reader,
     detection,
     dimacs,
@@ -106,9 +108,15 @@ def _content(file: File, options: ReadOptions, builder: NetworkBuilder) -> bytes
     if detection.is_workbook(data):
         return data
     detection.refuse_other_files(data)
-    data = to_utf8(
-        data, options.encoding, builder, [*(options.sources or ()), *(options.sinks or ()), *options.columns.values()]
-    )
+    data = to_utf8(data, options.encoding, partial(_guess_encoding, options, builder))
     if not data or data.isspace():
         raise InvalidNetwork("the file is empty")
     return data
+
+
+def _guess_encoding(options: ReadOptions, builder: NetworkBuilder, data: bytes) -> str:
+    # Programs write the network document, and JSON is UTF-8: there, other bytes are damage rather than a code page.
+    if (options.format or detection.text_format(data.decode(errors="replace").encode())) == "json":
+        return "utf-8"
+    named = [*(options.sources or ()), *(options.sinks or ()), *options.columns.values()]
+    return code_pages.guess(data, named, builder)

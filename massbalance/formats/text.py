@@ -3,10 +3,9 @@
 import codecs
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 
 from massbalance.errors import Fault, InvalidNetwork, LimitExceeded
-from massbalance.findings import Findings
 from massbalance.formats import code_pages
 
 MAX_LINE_BYTES = 1 << 21
@@ -30,14 +29,11 @@ def is_encoding(name: str) -> bool:
         return False
 
 
-def to_utf8(data: bytes, encoding: str | None, findings: Findings, expected: Iterable[str] = ()) -> bytes:
-    """A byte-order mark decides, then the `encoding` option, then the content. A guess comes with a warning.
-
-    `expected` are words that the text should hold, such as the ids of its sources.
-    """
+def to_utf8(data: bytes, encoding: str | None, guess: Callable[[bytes], str]) -> bytes:
+    """A byte-order mark decides, then the `encoding` option, then the content, and only then `guess`."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding) or _wide_encoding(data)
     if encoding is None and not code_pages.is_utf8(data):
-        encoding = _declared_encoding(data) or code_pages.guess(data, expected, findings)
+        encoding = _declared_encoding(data) or guess(data)
     if encoding is not None:
         data = _decode(data, encoding).lstrip("\ufeff").encode()
     return data.rstrip(b"\0\x1a")  # Old programs fill a file up with NULs, or end it with Ctrl-Z.

@@ -6,6 +6,7 @@ import io
 import subprocess
 import sys
 from decimal import Decimal
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -66,8 +67,9 @@ def test_each_format_is_detected_also_inside_gzip(name, format, expected):
         assert read(data, **SAMPLE_OPTIONS[name]).to_dict() == named.to_dict()
 
 
-@pytest.mark.parametrize("name", TEXT_SAMPLES)
-@pytest.mark.parametrize("way", WAYS_TO_SAVE)
+@pytest.mark.parametrize(
+    ("name", "way"), [pair for pair in product(TEXT_SAMPLES, WAYS_TO_SAVE) if pair != ("town.json", "cp1252")]
+)
 def test_a_file_as_people_save_it_reads_like_the_clean_one(name, way):
     clean, saved = sample(name), WAYS_TO_SAVE[way](sample_text(name))
     assert read(saved, **SAMPLE_OPTIONS[name]).to_dict() == read(clean, **SAMPLE_OPTIONS[name]).to_dict()
@@ -104,6 +106,12 @@ def test_the_encoding_option_or_a_terminals_name_settles_a_code_page():
     data = "from,to,capacity\na,b,1\nb,Přerov,1\n".encode("cp1250")
     assert "Přerov" in nodes(read(data, encoding="windows-1250", **A_TO_B))
     assert max_flow(read(data, sources="a", sinks="Přerov")) == 1
+
+
+def test_no_code_page_is_guessed_for_a_network_document():
+    data = sample_text("town.json").encode("cp1252")
+    assert str(refusal(data)).startswith("line 4: the text is not valid utf-8")
+    assert "Brücke" in nodes(read(data, encoding="cp1252"))
 
 
 def test_xml_is_read_in_the_encoding_that_it_declares():
