@@ -97,7 +97,8 @@ def test_a_hostile_value_in_a_url_is_refused(client):
 
 
 def test_a_hostile_file_is_refused(client):
-    rows = [b"a,b," + value for value in NUMBERS] + [b"a,b,1\na,c\x00d,1"]
+    numbers = [value for value in NUMBERS if value != b"Infinity"]  # In a table, that is a word for "unlimited".
+    rows = [b"a,b," + value for value in numbers] + [b"a,b,1\na,c\x00d,1"]
     upload = "/v1/networks?format=csv&sources=a&sinks=b&name="
     replies = [(row[:50], client.post(upload + "new", content=b"from,to,capacity\n" + row)) for row in rows]
     replies += [(name, client.post(upload + name, content=b"from,to,capacity\na,b,1")) for name in URL_TEXTS]
