@@ -88,7 +88,8 @@ def settle(g: Graph, visits: int) -> None:
         for side in (SOURCE, SINK):
             refresh(g)
             if _any_need(g, side, _STRANDED):
-                retract(g, side)
+                untangle(g)
+                _hand_on(g, side, _STRANDED)
         for side in (SOURCE, SINK):
             refresh(g)
             if _any_need(g, side, _CONNECTED):
@@ -96,13 +97,6 @@ def settle(g: Graph, visits: int) -> None:
                     _hand_on(g, side, _CONNECTED)
                 else:
                     pseudoflow(g, side)
-
-
-@kernel
-def retract(g: Graph, side: int) -> None:
-    """Take back the flow behind every stranded need of one side."""
-    untangle(g)
-    _hand_on(g, side, _STRANDED)
 
 
 @kernel

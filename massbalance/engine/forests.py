@@ -59,7 +59,7 @@ def refresh(g: Graph) -> None:
             _extend(g, side)
     if not tally.ranked:
         for side in (SOURCE, SINK):
-            _regrow(g, side)
+            regrow(g, side)
     tally.ranked = tally.vertex_count
     bags.clear(g.stale)
 
@@ -175,7 +175,8 @@ def _extend(g: Graph, side: int) -> None:
 
 
 @kernel
-def _regrow(g: Graph, side: int) -> None:
+def regrow(g: Graph, side: int) -> None:
+    """Grow one side's forest from nothing. Each rank is then SPACING times the distance from the root."""
     for v in range(g.tally[0].vertex_count):
         g.tier[side, v] = g.tiers
     for tier in range(g.tiers):

@@ -63,6 +63,7 @@ TALLY = np.dtype(
         ("pushes", "i8"),  # Movements of flow over an arc that does not touch a root.
         ("ranked", "i8"),  # The vertices that the forests know. 0 has them grown from nothing.
         ("is_ordered", "?"),  # False has the whole flow sorted again.
+        ("all_touched", "?"),  # True has every part published again.
     ],
     align=True,
 )
@@ -96,7 +97,9 @@ class Graph(NamedTuple):
 def new_graph(tiers: int, vertex_count: int, arc_count: int) -> Graph:
     """A graph whose arcs are yet to be filled in."""
     empty: list[NDArray[Any]] = [np.empty(0, ARC), np.empty(0, VERTEX), np.empty((2, 0), "i4"), np.empty((2, 0), "i8")]
-    empty += [bags.new(0)] * 5 + [np.empty(0)] * 3 + [np.array([(vertex_count, arc_count, 0, 0, 0, 0, False)], TALLY)]
+    tally = np.zeros(1, TALLY)
+    tally["vertex_count"], tally["arc_count"] = vertex_count, arc_count
+    empty += [bags.new(0)] * 5 + [np.empty(0)] * 3 + [tally]
     g = enlarged(Graph(tiers, *empty), 0)
     g.vertices["order"][:tiers], g.vertices["order"][tiers] = -FAR, FAR
     return g
@@ -183,7 +186,7 @@ def need(g: Graph, side: int, v: int) -> int:
 def _add_residual(g: Graph, a: int, amount: int) -> None:
     before = g.arcs[a].residual
     g.arcs[a].residual = before + amount
-    if (before > 0) != (before + amount > 0):
+    if g.tally[0].ranked and (before > 0) != (before + amount > 0):
         bags.add(g.stale, a)
 
 

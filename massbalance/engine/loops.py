@@ -28,9 +28,7 @@ def untangle(g: Graph) -> None:
             _mend(g, a)
             is_local = tally.visits < budget and abs(g.vertices[tail(g, a)].order) < FAR // 2
     if not is_local:
-        _sort_all(g)
-        bags.clear(g.tangled)
-        tally.is_ordered = True
+        sort_all(g)
 
 
 @kernel
@@ -112,9 +110,12 @@ def _drain(g: Graph, start: int, stop: int) -> int:
 
 
 @kernel
-def _sort_all(g: Graph) -> None:
-    """Cancel loops by one depth-first search, and place each vertex just before the first one that it feeds."""
-    on_path, finished = new_stamp(g), new_stamp(g)
+def sort_all(g: Graph) -> int:
+    """Cancel loops by one depth-first search, and place each vertex just before the first one that it feeds.
+
+    The queue then ends with all vertices but the roots, upstream first. Returns where they begin.
+    """
+    on_path, finished, sorted_from = new_stamp(g), new_stamp(g), len(g.queue)
     vertices = g.vertices[: g.tally[0].vertex_count]
     for v in range(len(vertices)):
         vertices[v].via = vertices[v].first  # Here, the next arc to try.
@@ -135,7 +136,8 @@ def _sort_all(g: Graph) -> None:
                     vertex.order = min(vertex.order, fed.order - SPACING)
                 vertex.via += 1
             if vertex.via == vertex.end:
-                vertex.seen = finished
+                sorted_from -= 1
+                vertex.seen, g.queue[sorted_from] = finished, v
                 g.tally[0].visits += 1
                 if depth:
                     depth -= 1
@@ -151,3 +153,6 @@ def _sort_all(g: Graph) -> None:
                 for a in g.queue[emptied + 1 : depth]:
                     vertices[tail(g, a)].seen = 0
                 v, depth = int64(tail(g, g.queue[emptied])), emptied
+    bags.clear(g.tangled)
+    g.tally[0].is_ordered = True
+    return sorted_from

@@ -6,7 +6,8 @@ the way is cut, and leaves the rest behind in a tree of its own. A tree that fin
 Labels never fall from a top downwards, and never drop by more than one along an open arc, so a tree above a level that
 has emptied can reach no root.
 
-Whole trees move in one step, which is why it beats push-relabel here; docs/method.md has the comparison.
+Labels start at the distances from the roots. From level labels the flow would meander over ten times as many edges,
+and each later event would have that much more to move.
 """
 
 from typing import Any, NamedTuple
@@ -16,7 +17,8 @@ from numpy.typing import NDArray
 
 from massbalance.engine import bags
 from massbalance.engine.compiler import entry, inline, int64, kernel
-from massbalance.engine.graph import NONE, SOURCE, Graph, is_root, need, rootward
+from massbalance.engine.forests import regrow
+from massbalance.engine.graph import NONE, SOURCE, SPACING, Graph, is_root, need, rootward
 
 _NOBODY = 0
 """Ends a list, and is the parent of a top. Vertex 0 is a root: what hangs on it is listed under the last root."""
@@ -47,21 +49,22 @@ class _Trees(NamedTuple):
 def pseudoflow(g: Graph, side: int) -> None:
     """Settle all needs of one side with their tiers' roots, as far as possible. Discards the forests and the order."""
     n = g.tally[0].vertex_count
+    regrow(g, side)
     _run(g, side, _Trees(np.zeros(n, np.uint32), np.zeros(n, _KNOT), np.zeros(n + 1, _LEVEL)))
-    g.tally[0].ranked, g.tally[0].is_ordered = 0, False
+    g.tally[0].ranked, g.tally[0].is_ordered, g.tally[0].all_touched = 0, False, True
 
 
 @kernel
 def _run(g: Graph, side: int, trees: _Trees) -> None:
     n, levels = len(trees.label), trees.levels
-    levels[0].size = 1
+    levels[0].size, highest = 1, 0
     for v in range(g.tiers + 1, n):
-        trees.label[v] = 1 if g.tier[side, v] < g.tiers else n
+        trees.label[v] = g.rank[side, v] // SPACING if g.tier[side, v] < g.tiers else n
         trees.knots[v].current = g.vertices[v].first
         levels[trees.label[v]].size += 1
-        if trees.label[v] == 1 and need(g, side, v) > 0:
+        if trees.label[v] < n and need(g, side, v) > 0:
             _wait(trees, v)
-    highest = 1
+            highest = max(highest, int64(trees.label[v]))
     while highest > 0:
         top = int64(levels[highest].first_top)
         if top == _NOBODY:
@@ -145,7 +148,7 @@ def _cut(trees: _Trees, v: int) -> None:
 
 @inline
 def _send_up(g: Graph, side: int, trees: _Trees, v: int) -> None:
-    """Send v's need to the top of its tree. This is `push` without the notes for the forests and the order."""
+    """Send v's need to the top of its tree. This is `push` without its notes."""
     sign = -1 if side == SOURCE else 1
     amount, g.vertices[v].excess = need(g, side, v), 0
     while amount > 0 and trees.knots[v].parent != _NOBODY:
@@ -157,7 +160,6 @@ def _send_up(g: Graph, side: int, trees: _Trees, v: int) -> None:
             _wait(trees, v)
         carrier.residual -= amount
         g.arcs[carrier.mate].residual += amount
-        bags.add(g.touched, up)
         v = int64(g.arcs[up].head)
         g.tally[0].pushes += not is_root(g, v)
     if not is_root(g, v) and need(g, side, v) <= 0 < need(g, side, v) + amount:

@@ -31,7 +31,8 @@ Differences = tuple[Positions, Amounts, Amounts, Positions]
 def publish(g: Graph, lanes: Lanes, results: Results, due: Bag, edited: Amounts) -> Differences:
     """Update the results, and list the parts that were edited or whose results differ. `due` is an empty bag."""
     edge_count, part_count = len(lanes.tail), len(lanes.tail) + len(lanes.exit)
-    is_sweep = 16 * (bags.size(g.touched) + bags.size(g.moved)) > part_count + 1000  # Then going in order is quicker.
+    # When much has changed, going through all parts in order is quicker.
+    is_sweep = g.tally[0].all_touched or 16 * (bags.size(g.touched) + bags.size(g.moved)) > part_count + 1000
     if not is_sweep:
         _gather(g, lanes, due)
     _forget_changes(g)
@@ -57,6 +58,7 @@ def publish(g: Graph, lanes: Lanes, results: Results, due: Bag, edited: Amounts)
 @kernel
 def _forget_changes(g: Graph) -> None:
     bags.clear(g.touched)
+    g.tally[0].all_touched = False
     while bags.size(g.moved):
         v = bags.pop(g.moved)
         g.vertices[v].was_inside = is_inside(g, v)

@@ -6,12 +6,12 @@ from numba.typed import List
 from massbalance.amounts import UNLIMITED
 from massbalance.engine import bags
 from massbalance.engine.bags import Bag
-from massbalance.engine.balance import balance, reach, retract
+from massbalance.engine.balance import balance, reach
 from massbalance.engine.compiler import entry, inline, kernel
 from massbalance.engine.forests import refresh
 from massbalance.engine.graph import NONE, SINK, Graph, flow, is_root, push, scan, set_capacity, tail
 from massbalance.engine.lanes import DEMAND, SUPPLY, THROUGH, Lanes, entry_of, lanes_of, limit, node_lane
-from massbalance.engine.loops import untangle
+from massbalance.engine.loops import sort_all, untangle
 from massbalance.engine.pseudoflow import pseudoflow
 from massbalance.engine.publish import Differences, publish
 from massbalance.engine.resize import resize, usual_patience
@@ -129,10 +129,21 @@ def _flood(g: Graph, lanes: Lanes) -> None:
     for root in range(g.tiers):
         for a in scan(g, root):
             _fill(g, a, reach(g, SINK, g.arcs[a].head, min(limit(lanes, g.arcs[a].lane), share)))
+            bags.add(g.unbalanced, g.arcs[a].head)
     pseudoflow(g, SINK)
     if g.tiers == 1:  # What is left can only go back, and it takes no forest to know that.
-        g.tier[SINK].fill(g.tiers)
-        retract(g, SINK)
+        _take_back_all(g)
+
+
+@kernel
+def _take_back_all(g: Graph) -> None:
+    """Send every excess back the way it came, in one pass against the flow."""
+    for v in g.queue[sort_all(g) :][::-1]:
+        if g.vertices[v].excess > 0:
+            for a in scan(g, v):
+                amount = min(g.vertices[v].excess, -flow(g, a))
+                if amount > 0:
+                    push(g, a, amount)
 
 
 @kernel
