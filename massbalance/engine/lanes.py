@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from massbalance.amounts import ABSENT, UNLIMITED
-from massbalance.engine.compiler import inline
+from massbalance.engine.compiler import inline, uint32
 from massbalance.engine.graph import NONE
 from massbalance.network import Amounts, Flags, Network, Positions
 
@@ -105,19 +105,29 @@ def limit(lanes: Lanes, lane: int) -> int:
 @inline
 def ends(lanes: Lanes, lane: int) -> tuple[int, int]:
     """The vertices that the lane runs from and to; NONE twice if it can never be used, and needs no arc."""
-    u, v = NONE, NONE
     if lane < 2 * len(lanes.tail):
-        edge = lane // 2
-        if lane % 2 == FORWARD or has_way_back(lanes, edge) or lanes.arc[lane] != NONE:  # An arc outlives its use.
-            start, finish = lanes.tail[edge], lanes.head[edge]
-            if lane % 2 == BACKWARD:
-                start, finish = finish, start
-            may_leave = lanes.through[start] or lanes.supply[start] != ABSENT
-            may_enter = lanes.through[finish] or lanes.demand[finish] != ABSENT
-            if may_leave and may_enter and start != finish:
-                u, v = lanes.exit[start], entry_of(lanes, finish)
-        return u, v
+        return edge_ends(lanes, lane // 2, lane % 2)
     node, kind = divmod(lane - 2 * len(lanes.tail), 3)
+    return node_ends(lanes, node, kind)
+
+
+@inline
+def edge_ends(lanes: Lanes, edge: int, way: int) -> tuple[int, int]:
+    u, v = NONE, NONE
+    if way == FORWARD or has_way_back(lanes, edge) or lanes.arc[2 * edge + way] != NONE:  # An arc outlives its use.
+        start, finish = uint32(lanes.tail[edge]), uint32(lanes.head[edge])
+        if way == BACKWARD:
+            start, finish = finish, start
+        may_leave = lanes.through[start] or lanes.supply[start] != ABSENT
+        may_enter = lanes.through[finish] or lanes.demand[finish] != ABSENT
+        if may_leave and may_enter and start != finish:
+            u, v = lanes.exit[start], entry_of(lanes, finish)
+    return u, v
+
+
+@inline
+def node_ends(lanes: Lanes, node: int, kind: int) -> tuple[int, int]:
+    u, v = NONE, NONE
     if kind == THROUGH and lanes.exit[node] != entry_of(lanes, node):
         u, v = entry_of(lanes, node), lanes.exit[node]
     elif kind == SUPPLY and lanes.supply[node] != ABSENT:

@@ -37,22 +37,29 @@ def publish(g: Graph, lanes: Lanes, results: Results, due: Bag, edited: Amounts)
         _gather(g, lanes, due)
     _forget_changes(g)
     most = len(edited) + (part_count if is_sweep else bags.size(due))
-    edges, nodes = np.empty(most, np.int32), np.empty(most, np.int32)
-    before, after = np.empty(most, np.int64), np.empty(most, np.int64)
+    edges, before, nodes = np.empty(most, np.int32), np.empty(most, np.int64), np.empty(most, np.int32)
     listed_edges = listed_nodes = 0
     # An edited part comes first and is always listed. If it comes again, it no longer differs.
-    for index in range(most):
+    for index in range(len(edited) + bags.size(due)):
         is_edited = index < len(edited)
-        part = edited[index] if is_edited else index - len(edited) if is_sweep else bags.pop(due)
+        part = edited[index] if is_edited else bags.pop(due)
         if part < edge_count:
-            before[listed_edges] = results.edge_flow[part]
-            differs = _publish_edge(g, lanes, results, part)
-            edges[listed_edges], after[listed_edges] = part, results.edge_flow[part]
-            listed_edges += differs | is_edited
-        elif _publish_node(g, lanes, results, part - edge_count) or is_edited:
+            edges[listed_edges], before[listed_edges] = part, results.edge_flow[part]
+            listed_edges += _publish_edge(g, lanes, results, part) | is_edited
+        else:
             nodes[listed_nodes] = part - edge_count
-            listed_nodes += 1
-    return edges[:listed_edges], before[:listed_edges], after[:listed_edges], nodes[:listed_nodes]
+            listed_nodes += _publish_node(g, lanes, results, part - edge_count) | is_edited
+    if is_sweep:
+        for edge in range(edge_count):
+            edges[uint32(listed_edges)], before[uint32(listed_edges)] = edge, results.edge_flow[edge]
+            listed_edges += _publish_edge(g, lanes, results, edge)
+        for node in range(len(lanes.exit)):
+            nodes[uint32(listed_nodes)] = node
+            listed_nodes += _publish_node(g, lanes, results, node)
+    after = np.empty(listed_edges, np.int64)
+    for index in range(listed_edges):
+        after[index] = results.edge_flow[uint32(edges[index])]
+    return edges[:listed_edges], before[:listed_edges], after, nodes[:listed_nodes]
 
 
 @kernel

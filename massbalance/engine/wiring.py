@@ -7,7 +7,18 @@ from massbalance.amounts import UNLIMITED
 from massbalance.engine import bags
 from massbalance.engine.compiler import entry, inline, int64, kernel, uint32
 from massbalance.engine.graph import NONE, Graph, degree, flow, is_root, new_graph, new_stamp, push, scan, set_capacity
-from massbalance.engine.lanes import BACKWARD, THROUGH, Lanes, ends, entry_of, limit, node_lane
+from massbalance.engine.lanes import (
+    BACKWARD,
+    FORWARD,
+    THROUGH,
+    Lanes,
+    edge_ends,
+    ends,
+    entry_of,
+    limit,
+    node_ends,
+    node_lane,
+)
 from massbalance.network import Amounts
 
 Pairs = NDArray[np.uint32]
@@ -34,24 +45,34 @@ def _pair_lanes(lanes: Lanes, vertex_count: int) -> Pairs:
     # Until a row has its second lane, that column links it to the row before it that enters the same vertex.
     unmatched = np.zeros(vertex_count, np.uint32)
     count = 1
-    for lane in range(len(lanes.arc)):
-        u, v = ends(lanes, lane)
-        if u == NONE:
-            continue
-        later, row, tries = uint32(0), unmatched[uint32(u)], _MATCH_TRIES
-        while row and pairs[row, 0] != v and tries:
-            later, row, tries = row, pairs[row, 3], tries - 1
-        if row and tries:
-            if later:
-                pairs[later, 3] = pairs[row, 3]
-            else:
-                unmatched[uint32(u)] = pairs[row, 3]
-            pairs[row, 3] = lane | _MATCHED
-        else:
-            pairs[count, 0], pairs[count, 1], pairs[count, 2], pairs[count, 3] = u, v, lane, unmatched[uint32(v)]
-            unmatched[uint32(v)] = count
-            count += 1
+    for edge in range(len(lanes.tail)):
+        count = _pair(pairs, unmatched, count, 2 * edge + FORWARD, edge_ends(lanes, edge, FORWARD))
+        count = _pair(pairs, unmatched, count, 2 * edge + BACKWARD, edge_ends(lanes, edge, BACKWARD))
+    for node in range(len(lanes.exit)):
+        for kind in range(3):
+            count = _pair(pairs, unmatched, count, node_lane(lanes, node, kind), node_ends(lanes, node, kind))
     return pairs[1:count]
+
+
+@inline
+def _pair(pairs: Pairs, unmatched: NDArray[np.uint32], count: int, lane: int, its_ends: tuple[int, int]) -> int:
+    """Returns the new count of rows."""
+    if its_ends[0] == NONE:
+        return count
+    u, v, new = uint32(its_ends[0]), uint32(its_ends[1]), uint32(count)
+    later, row, tries = uint32(0), unmatched[u], _MATCH_TRIES
+    while row and pairs[row, 0] != v and tries:
+        later, row, tries = row, pairs[row, 3], tries - 1
+    if not (row and tries):
+        pairs[new, 0], pairs[new, 1], pairs[new, 2], pairs[new, 3] = u, v, lane, unmatched[v]
+        unmatched[v] = new
+        return count + 1
+    if later:
+        pairs[later, 3] = pairs[row, 3]
+    else:
+        unmatched[u] = pairs[row, 3]
+    pairs[row, 3] = lane | _MATCHED
+    return count
 
 
 @entry
