@@ -8,7 +8,7 @@ import { state } from "../state.js";
 const MOST_ROWS = 100;
 
 export function bottleneckView() {
-  return state.cut ? [cutTable(), state.parts.complete && [...failedElsewhere(), ...shortSinks()]] : [];
+  return state.cut ? [cutTable(), state.parts.complete && [...shortSinks(), ...failedElsewhere()]] : [];
 }
 
 function limited(headings, items, cells) {
@@ -29,9 +29,12 @@ function cutTable() {
     part.failed ? el("span.hint", `0 of ${amount(part.repaired_capacity)}`) : amount(part.capacity),
   ];
   const served = sinks.reduce((sum, sink) => sum + sink.capacity, 0);
-  const rest = sinks.length > 0 && ` with the ${amount(served)} that ${count(sinks.length, "sink")} take before them`;
+  const held = limits.reduce((sum, part) => sum + part.capacity, 0);
+  const summary = sinks.length
+    ? `${amount(served)} goes to ${count(sinks.length, "sink")} served in full. The others get ${amount(held)}`
+    : `The flow is ${amount(total)}`;
   return [
-    el("p.hint", `These limits hold the flow to ${amount(total)}`, rest, ". More can pass only if they carry more."),
+    el("p.hint", `${summary}, and more can pass only if these limits carry more.`),
     el("div.stack", { id: "cut" }, limited(["Minimum cut", "", "Capacity"], limits, cells)),
   ];
 }

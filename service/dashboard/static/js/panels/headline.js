@@ -33,7 +33,8 @@ function failed() {
   if (!complete) return null;
   const number = [...edge.values(), ...node.values()].filter((row) => row.failed).length;
   const short = [...node.values()].filter(isShort).length;
-  const note = short ? `${count(short, "sink")} short` : "no sink is short";
+  const noneShort = state.flow.demand == null ? "out of service" : "no sink is short";
+  const note = short ? `${count(short, "sink")} short` : noneShort;
   return figure("failed-count", "Failed", amount(number), number === 1 ? "part" : "parts", note);
 }
 
