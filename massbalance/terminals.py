@@ -45,7 +45,11 @@ class Terminals:
                 else:
                     self._findings.warn(f"{_ROLES[limit]}s of the file that the options leave out", quote(node_id))
             known = {values.get("node") for values, _ in kept}
-            self._named[limit] = kept + [({"node": node_id}, None) for node_id in chosen[limit] if node_id not in known]
+            added = [node_id for node_id in chosen[limit] if node_id not in known]
+            if any(values.get(limit, UNLIMITED) != UNLIMITED for values, _ in self._named[limit]):
+                for node_id in added:
+                    self._findings.warn(f"{_ROLES[limit]}s that the options add are unlimited", quote(node_id))
+            self._named[limit] = kept + [({"node": node_id}, None) for node_id in added]
 
     def placed(self, positions: Mapping[str, int]) -> dict[int, dict[str, Any]]:
         """The fields that each terminal gives its node, by position. Those that cannot be placed are refused."""

@@ -16,7 +16,7 @@ from massbalance.formats.options import ReadOptions
 from massbalance.formats.tables import Grid
 from massbalance.formats.text import MAX_LINE_BYTES, lines
 
-_CUSTOMARY_MARKS = {",": ".", ";": ",", "\t": None, "|": ".", " ": "."}
+_CUSTOMARY_MARKS = {",": ".", ";": ",", "\t": None, "|": None, " ": "."}
 """The delimiters that are tried, and the decimal mark that goes with each."""
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*\s*', re.IGNORECASE)
 _HEAD_BYTES = 1 << 18

@@ -1,6 +1,5 @@
 """What the rows of an edge table mean. CSV, xlsx, GeoJSON and GraphML all end here."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
@@ -11,11 +10,10 @@ from massbalance.findings import Place
 from massbalance.formats import cells, headings
 from massbalance.formats.cell_reader import CellReader, as_limit
 from massbalance.formats.headings import ENDS, NODE_FIELDS, Roles
-from massbalance.formats.node_table import add_described_nodes
+from massbalance.formats.node_table import add_described_nodes, warn_of_near_misses
 from massbalance.formats.options import ReadOptions
 from massbalance.formats.tables import Block, Table
 
-_DIRECTION = re.compile(r"(is.?)?(one.?way|dir|directed|direction)", re.IGNORECASE)
 _NO_WAY = -1
 _EMPTY_CAPACITY = "is empty; write a number or 'unlimited', or give the default_capacity option"
 
@@ -72,8 +70,9 @@ def _warn_of_unused_columns(table: Table, roles: Roles, options: ReadOptions, bu
                 builder.warn(message, quote(heading))
     if not roles.keys() & {"two_way", "one_way", "reverse_capacity"} and "osmid" not in table.headings:
         # OSMnx lists a two-way street once in each direction, so its `oneway` changes nothing.
-        for heading in filter(_DIRECTION.fullmatch, table.headings):
+        for heading in filter(headings.is_one_way, table.headings):
             builder.warn(f"the column {quote(heading)} did not set directions; two_way_column or one_way_column would")
+    warn_of_near_misses(table, roles, ("reverse_capacity", "two_way", "failed", "mttf_hours", "mttr_hours"), builder)
 
 
 def _ends(block: Block, reader: CellReader) -> dict[str, list[Any]]:

@@ -135,6 +135,9 @@ def _join(
     for node, node_id in zip(nodes.records, _point_ids(nodes, node_roles), strict=True):
         if "x" in node.implied:
             node.implied["id"] = junctions.name((node.implied["x"], node.implied["y"]), node_id)
+            if node_id not in (None, node.implied["id"]):
+                both = f"{quote(node_id)} on {quote(node.implied['id'])}"
+                builder.warn("lines are joined to only the first of the points at a junction; merge them", both)
     edges = []
     for record, stretches in lines:
         if not stretches:

@@ -1,7 +1,7 @@
 """Which column of a table holds what. A column's *role* is the document field that it gives, or one of a few more."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -19,7 +19,8 @@ _ATTRIBUTE_PREFIX = "attributes."
 _MAX_NAME_LENGTH = 256  # Every row repeats its attributes' names, so longer ones are cut.
 _COLUMNS_IN_MESSAGE = 40
 _UNIT = re.compile(r"(.+?)\s?[(\[\uff08](.*)[)\]\uff09]", re.DOTALL)
-_MEASURES = ("capacity", "supply", "demand", "x", "y")
+_MAY_HAVE_BRACKETS = ("capacity", "supply", "demand", "x", "y", "failed", "through", "way")
+"""The last words of those roles. Not hours, since `MTTR (days)` would be misread."""
 
 # Headings are compared in lower case, by their letters and digits alone. Each list has the surest spelling first.
 _END_WORDS = {
@@ -65,7 +66,7 @@ class Vocabulary:
             return found
         name, unit = split_unit(heading)
         found = self._known.get(_squeeze(name)) if unit else None
-        return found if found and found[0].rpartition("_")[2] in _MEASURES else None
+        return found if found and found[0].rpartition("_")[2] in _MAY_HAVE_BRACKETS else None
 
     def _heading_for(self, attribute: str) -> str:
         """The heading under which an attribute is written, so that it is read back as one."""
@@ -163,6 +164,18 @@ def edge_roles(headings: Sequence[str], options: ReadOptions, *, find_ends: bool
 
 def node_roles(headings: Sequence[str], settled: Iterable[str] = ()) -> Roles:
     return _recognised(headings, NODES, {*settled, "role"} if is_export(headings) else set(settled), {})
+
+
+def near_misses(headings: Sequence[str], roles: Roles, sought: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Each sought role that no column has, with the unused headings that mention it, such as `Supply m3/h`."""
+    unused = [] if is_export(headings) else [headings[position] for position in attribute_names(headings, roles)]
+    for role in sought:
+        word = _squeeze(role.removesuffix("_hours"))
+        yield from ((role, heading) for heading in unused if role not in roles and word in _squeeze(heading))
+
+
+def is_one_way(heading: str) -> bool:
+    return bool(re.fullmatch("(is)?(oneway|dir|directed|direction)", _squeeze(split_unit(heading)[0])))
 
 
 def is_export(headings: Sequence[str]) -> bool:

@@ -1,6 +1,6 @@
 """What the rows of a node table mean: limits, coordinates, sources and sinks."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from massbalance.builder import NetworkBuilder
@@ -8,14 +8,20 @@ from massbalance.errors import quote
 from massbalance.findings import Place
 from massbalance.formats import cells
 from massbalance.formats.cell_reader import CellReader, as_limit
-from massbalance.formats.headings import NODE_FIELDS, Roles
+from massbalance.formats.headings import NODE_FIELDS, Roles, near_misses
 from massbalance.formats.options import ReadOptions
 from massbalance.formats.tables import Table
 
 
 def add_nodes(table: Table, roles: Roles, options: ReadOptions, builder: NetworkBuilder) -> None:
     """Describe the nodes of edges that have been added. What the table says replaces what was said before."""
+    warn_of_near_misses(table, roles, (field for field in NODE_FIELDS if field not in ("x", "y")), builder)
     add_described_nodes(_node_rows(table, roles, options, builder), builder)
+
+
+def warn_of_near_misses(table: Table, roles: Roles, sought: Iterable[str], builder: NetworkBuilder) -> None:
+    for role, heading in near_misses(table.headings, roles, sought):
+        builder.warn(f"columns that were not read as {role}; to have one read so, head it {role}", quote(heading))
 
 
 def _node_rows(

@@ -68,7 +68,7 @@ def read(file: File, *, nodes: File | None = None, limits: Limits = DEFAULT_LIMI
     network = builder.build()
     review.warn_of_unreachable_sinks(network, builder)
     if format in ("csv", "xlsx", "geojson"):
-        review.warn_of_similar_ids(network, builder)
+        review.warn_of_doubtful_ids(network, builder)
     return replace(network, warnings=builder.warnings)
 
 

@@ -12,6 +12,7 @@ from massbalance.findings import Findings
 from massbalance.network import Flags, Network
 
 _RESPELT_NUMBER = re.compile(r"(?=\d)0*+(\d*+)(?:[.,]0+)?")
+_SHEET_ERROR = re.compile(r"#(?:N/[AD]|NV|DIV/0!|[A-Z]{3,7}[!?])")
 
 
 def warn_of_unreachable_sinks(network: Network, findings: Findings) -> None:
@@ -20,8 +21,10 @@ def warn_of_unreachable_sinks(network: Network, findings: Findings) -> None:
         findings.warn("unreachable sinks, to which no open route leads from any source", quote(nodes.ids[node]))
 
 
-def warn_of_similar_ids(network: Network, findings: Findings) -> None:
-    """In typed tables, `Hub` and `hub`, or `7` and `7.0`, are seldom meant to be two nodes."""
+def warn_of_doubtful_ids(network: Network, findings: Findings) -> None:
+    """In typed tables, `Hub` and `hub`, or `7` and `7.0`, are seldom meant to be two nodes, nor `#N/A` to be one."""
+    for node_id in filter(_SHEET_ERROR.fullmatch, network.nodes.ids):
+        findings.warn("a spreadsheet's error value is a node, which joins all the edges that have it", quote(node_id))
     for first, second in _similar_ids(network):
         findings.warn("ids that differ only in spelling are separate nodes", f"{quote(first)} and {quote(second)}")
 

@@ -1,10 +1,8 @@
 """Edge and node tables in Excel workbooks."""
 
 import io
-import re
 import unicodedata
 import warnings
-import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, partial
@@ -14,19 +12,13 @@ from typing import Any, NamedTuple
 from massbalance.builder import NetworkBuilder
 from massbalance.errors import Fault, InvalidInput, InvalidNetwork, LimitExceeded, quote
 from massbalance.findings import Place
-from massbalance.formats import grids, headings
+from massbalance.formats import grids, headings, xlsx_archive
 from massbalance.formats.options import ReadOptions
-from massbalance.formats.packing import check_expansion
 from massbalance.formats.tables import Grid
 from massbalance.limits import Limits
 
 _MAX_ROWS = 1_048_576  # Excel's own limit.
-_MAX_SHEETS = 256
-_FREE_TAGS = 100_000
-_TAGS_PER_CELL = 6
-_TAGS_PER_PACKED_BYTE = 10
 _CHARACTERS_PER_CELL = 30  # On average. Any number of cells can share one long text.
-_SHEET_TAG = re.compile(rb"<(?:\w{1,20}:)?sheet\s")
 _EDGE_SHEET = "edges"
 _NODE_SHEETS = ("nodes", "node")
 
@@ -47,7 +39,7 @@ class _Sheet(NamedTuple):
 
 
 def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
-    sheets = _sheets(data, partial(headings.edge_score, options=options), builder.limits)
+    sheets = _sheets(data, partial(headings.edge_score, options=options), builder)
     edges = _edge_sheet(sheets, options)
     grids.add_edges(_grid(edges, None, builder), options, builder)
     for sheet in sheets:
@@ -63,7 +55,7 @@ def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
 
 
 def read_nodes(data: bytes, options: ReadOptions, builder: NetworkBuilder, file_name: str) -> None:
-    sheets = _sheets(data, headings.node_score, builder.limits)
+    sheets = _sheets(data, headings.node_score, builder)
     best = max(sheets, key=lambda sheet: (sheet.name.lower() in _NODE_SHEETS, sheet.rank[0]))
     grids.add_nodes(_grid(best, file_name, builder), options, builder)
 
@@ -96,50 +88,25 @@ def _library_errors() -> Iterator[None]:
         raise InvalidNetwork(f"the file is not a readable .xlsx workbook: {quote(str(error), 160)}") from None
 
 
-def _sheets(data: bytes, score: grids.Score, limits: Limits) -> list[_Sheet]:
+def _sheets(data: bytes, score: grids.Score, builder: NetworkBuilder) -> list[_Sheet]:
     """The sheets that are not empty."""
     from openpyxl import load_workbook  # Slow to import.
 
     warnings.filterwarnings("ignore", module="openpyxl")  # Of styles and features that it would lose in saving.
     with _library_errors():
-        _check_size(data, limits)
-        worksheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets
-    sheets = [sheet for worksheet in worksheets if (sheet := _with_headings(worksheet, score, limits)).headings]
+        xlsx_archive.check_size(data, builder.limits)
+        if merged := xlsx_archive.first_cells(data, xlsx_archive.MERGED_ROWS):
+            builder.warn("cells that are merged over several rows count in their first row only", f"such as {merged}")
+        # As values, these would pass for empty cells. As text, they are refused wherever a number is needed.
+        if formula := xlsx_archive.first_cells(data, xlsx_archive.UNCALCULATED):
+            builder.warn(
+                "formulas were read as text; open and save the workbook to calculate them", f"such as {formula}"
+            )
+        book = load_workbook(io.BytesIO(data), read_only=True, data_only=not formula, keep_links=False)
+    sheets = [sheet for each in book.worksheets if (sheet := _with_headings(each, score, builder.limits)).headings]
     if not sheets:
         raise InvalidNetwork("the workbook is empty")
     return sheets
-
-
-def _check_size(data: bytes, limits: Limits) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
-        if "[Content_Types].xml" not in archive.namelist():
-            raise InvalidNetwork("the file is a zip archive but not an .xlsx workbook; unpack it, or save it as .xlsx")
-        # zipfile unpacks no more than the declared size, as long as the method is deflate.
-        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-            raise InvalidNetwork("the workbook is compressed by a method that Excel does not use")
-        check_expansion(len(data), sum(member.file_size for member in members), limits)
-        _count_tags(archive, _FREE_TAGS + _TAGS_PER_PACKED_BYTE * len(data), limits)
-
-
-def _count_tags(archive: zipfile.ZipFile, max_tags: int, limits: Limits) -> None:
-    """Judges the work ahead without parsing, which takes openpyxl microseconds and hundreds of bytes for each tag."""
-    tags = cells = sheets = 0
-    for member in archive.infolist():
-        with archive.open(member) as stream:
-            while chunk := stream.read(1 << 20):
-                tags, cells = tags + chunk.count(b"<"), cells + chunk.count(b"<c ")
-                sheets += len(_SHEET_TAG.findall(chunk)) if b"sheet " in chunk else 0
-                if cells > limits.max_cells or tags > _FREE_TAGS + _TAGS_PER_CELL * limits.max_cells:
-                    raise _too_many_cells(limits)
-                if tags > max_tags:
-                    raise LimitExceeded(f"the workbook has more than the limit of {max_tags} XML tags for its size")
-    if sheets > _MAX_SHEETS:
-        raise LimitExceeded(f"the workbook has more than the limit of {_MAX_SHEETS} sheets")
-
-
-def _too_many_cells(limits: Limits) -> LimitExceeded:
-    return LimitExceeded(f"the workbook is larger than the limit of {limits.max_cells} cells; save the table as CSV")
 
 
 def _rows(worksheet: Any, limits: Limits) -> Iterator[Row]:
@@ -152,7 +119,7 @@ def _rows(worksheet: Any, limits: Limits) -> Iterator[Row]:
             if line > _MAX_ROWS:
                 raise LimitExceeded(f"a sheet has more than the limit of {_MAX_ROWS} rows")
             if cell_count > limits.max_cells or text_length > _CHARACTERS_PER_CELL * limits.max_cells:
-                raise _too_many_cells(limits)
+                raise xlsx_archive.too_many_cells(limits)
             if row.count(None) < len(row):
                 if any(cell is not None for cell in row[limits.max_columns :]):
                     raise LimitExceeded(

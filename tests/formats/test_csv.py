@@ -289,3 +289,35 @@ def test_faults_of_a_node_table_name_that_file():
 def test_rows_that_disagree_about_a_node_are_refused():
     (fault,) = refusal("from,to,capacity,to_node_demand\na,b,1,5\na,b,1,6", sources="a").faults
     assert (fault.line, fault.node_id) == (3, "b")
+
+
+@pytest.mark.parametrize(
+    ("table", "flow"),
+    [("Failed (Y/N)\na,b,3,N\na,b,1,Y", 3), ("Two way [yes/no]\nb,a,3,Y\na,b,1,N", 4)],
+)
+def test_a_flags_heading_may_explain_itself_in_brackets(table, flow):
+    assert max_flow(read(f"from,to,capacity,{table}", **A_TO_B)) == flow
+
+
+@pytest.mark.parametrize("heading", ["One way (Y/N)", "MTTR (days)", "failed since", "reverse capacity m3/h"])
+def test_an_edge_column_that_only_resembles_a_known_one_gets_a_warning(heading):
+    assert warned(read(f"from,to,capacity,{heading}\na,b,3,1", **A_TO_B), heading)
+
+
+def test_a_node_column_that_only_resembles_a_known_one_gets_a_warning():
+    network = read("from,to,capacity\na,b,10", "id,type,Supply m3/h,Demand_m3h\na,source,5,\nb,sink,,4")
+    assert warned(network, "not read as supply", "Supply m3/h")
+    assert warned(network, "not read as demand", "Demand_m3h")
+
+
+def test_an_unlimited_sink_added_to_limited_ones_gets_a_warning():
+    network = read("from,to,capacity\na,b,10\na,c,10", "id,supply,demand\na,100,0\nb,0,4\nc,0,0", sinks="b,c")
+    assert network.warnings == ("sinks that the options add are unlimited: 'c'",)
+
+
+def test_a_failed_lookup_as_a_node_gets_a_warning():
+    assert warned(read("from,to,capacity\na,#N/A,3\n#N/A,b,3", **A_TO_B), "error value", "#N/A")
+
+
+def test_between_bars_the_other_columns_settle_the_decimal_mark():
+    assert capacities(read("from|to|capacity|length\na|b|1.250|3,5\na|b|800|2,25", **A_TO_B)) == [1250, 800]

@@ -82,3 +82,9 @@ def test_faults_name_their_features():
     assert sorted(fault.item for fault in refusal(text, **A_TO_B).faults) == [
         f"features[{index}]" for index in range(1, 6)
     ]
+
+
+def test_two_named_points_at_one_junction_get_a_warning():
+    points = [feature([1, 1], "Point", name=name, demand=4) for name in "cd"]
+    file = layer(feature([[0, 0], [1, 1]], capacity=50), feature([0, 0], "Point", name="a", supply=30), *points)
+    assert warned(read(file), "only the first of the points", "'d' on 'c'")

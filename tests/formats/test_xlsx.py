@@ -72,3 +72,19 @@ def test_what_is_no_number_is_refused_by_its_row():
 def test_a_wrongly_declared_size_loses_no_rows():
     book = with_sheet_edited(workbook(edges=[HEADINGS, ["a", "b", 1], ["a", "b", 2]]), b'ref="A1:C3"', b'ref="A1:B2"')
     assert capacities(read(book, **A_TO_B)) == [1, 2]
+
+
+def test_a_formula_that_was_never_calculated_is_not_taken_for_an_empty_cell():
+    book = workbook(edges=[["from", "to", "capacity"], ["a", "b", 10]], nodes=[["id", "capacity"], ["b", "=1+2"]])
+    assert "capacity is '=1+2', not a number" in str(refusal(book, **A_TO_B))
+
+
+def test_cells_merged_over_rows_get_a_warning_and_a_merged_title_does_not():
+    book = workbook(edges=[["from", "to", "capacity", "two_way"], ["a", "b", 1, 1], ["b", "a", 2]])
+
+    def merged(cells):
+        tags = b'</sheetData><mergeCells><mergeCell ref="%b"/></mergeCells>' % cells
+        return read(with_sheet_edited(book, b"</sheetData>", tags), **A_TO_B)
+
+    assert warned(merged(b"D2:D3"), "merged", "D2:D3")
+    assert merged(b"E1:G1").warnings == ()
