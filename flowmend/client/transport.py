@@ -1,5 +1,6 @@
 """HTTP with timeouts and retries. Every POST carries an Idempotency-Key, so any request may be repeated."""
 
+import math
 import random
 import time
 import uuid
@@ -70,7 +71,7 @@ class Transport:
         headers = {"Idempotency-Key": (idempotency_key or "").strip() or str(uuid.uuid4())}
         if json is not None:
             headers["Content-Type"] = "application/json"
-            form = {"content": exact_json.dumps(json)}
+            form = {"content": exact_json.dumps(_sendable(json))}
         return self._decode(self._send("POST", path, headers, wait_seconds, **form).content, reply)
 
     def delete(self, path: str) -> None:
@@ -156,3 +157,14 @@ def _retry_after_seconds(response: httpx.Response) -> int:
 
 def _cause(error: httpx.TransportError) -> str:
     return str(error) or type(error).__name__
+
+
+def _sendable(value: object) -> object:
+    """With NumPy's numbers as Python's, and NaN and infinities as text. As null they would mean "unlimited"."""
+    if isinstance(value, Mapping):
+        return {key: _sendable(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_sendable, value))
+    if hasattr(value, "tolist"):
+        return _sendable(value.tolist())
+    return str(value) if isinstance(value, float | Decimal) and not math.isfinite(value) else value

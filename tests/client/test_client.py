@@ -1,6 +1,7 @@
 import pickle
 from decimal import Decimal
 
+import numpy as np
 import pytest
 
 from flowmend import Client, JobFailed, Refused
@@ -111,3 +112,15 @@ def test_an_address_that_is_no_url_is_refused_at_once(url):
 def test_an_event_names_exactly_one_part(client, part):
     with pytest.raises(ValueError, match="either an edge or a node"):
         client.fail("any", **part)
+
+
+@pytest.mark.parametrize("capacity", [float("nan"), float("-inf"), np.float32("nan"), Decimal("NaN")])
+def test_what_is_not_a_number_is_refused_and_never_sent_as_unlimited(client, name, capacity):
+    with pytest.raises(Refused, match="capacity"):
+        client.set_capacity(name, edge="main", capacity=capacity)
+    assert client.network(name).revision == 0
+
+
+def test_numpys_numbers_are_sent_as_numbers(client, name):
+    assert client.set_capacity(name, node="pump", capacity=np.int64(3)).max_flow == 3
+    assert client.set_capacity(name, node="pump", capacity=np.float64(0.1)).max_flow == Decimal("0.1")
