@@ -170,8 +170,9 @@ class Flow:
         return self.network.node_records(positions, *self.results[2:])
 
     def snapshot(self) -> Snapshot:
-        """The present state, for a writer. It is good until the next event."""
-        return _Snapshot(self, self.network.header._replace(max_flow=self._solver.value))
+        """The present state, for a writer. Later events do not change it."""
+        header = self.network.header._replace(max_flow=self._solver.value)
+        return _Snapshot(self.network.copy(), Results._make(column.copy() for column in self.results), header)
 
     @classmethod
     def resume(cls, network: Network, edge_flow: Amounts) -> "Flow":
@@ -262,11 +263,12 @@ def _without_removed(solver: "Solver", report: "Report", edit: Edit) -> "tuple[S
 
 
 class _Snapshot(NamedTuple):
-    flow: Flow
+    network: Network
+    results: Results
     header: Header
 
     def nodes(self) -> Iterable[Node]:
-        return self.flow.node_records()
+        return self.network.node_records(None, *self.results[2:])
 
     def edges(self) -> Iterable[Edge]:
-        return self.flow.edge_records()
+        return self.network.edge_records(None, *self.results[:2])

@@ -185,3 +185,11 @@ def test_a_large_export_comes_in_small_pieces(format):
 def test_an_unknown_format_is_refused_before_anything_is_written():
     with pytest.raises(massbalance.InvalidInput, match="graphml"):
         massbalance.write(massbalance.solve(read(sample("town.max"))).snapshot(), "shp")
+
+
+def test_a_snapshot_is_not_changed_by_later_events():
+    flow = massbalance.solve(read(sample("town.json")))
+    snapshot = flow.snapshot()
+    before = b"".join(massbalance.write(snapshot, "json"))
+    assert flow.fail(edge="p4").changed_edges
+    assert b"".join(massbalance.write(snapshot, "json")) == before
