@@ -51,7 +51,7 @@ def takes_network_file(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(file: Path, nodes: Path | None, **arguments: Any) -> None:
         values = {field.name: arguments.pop(field.name) for field in options}
-        given = {name: "true" if value is True else value for name, value in values.items() if value}
+        given = {name: _as_text(value) for name, value in values.items() if value}
         command(NetworkFile(file, nodes, given), **arguments)
 
     file = typer.Argument(exists=True, dir_okay=False, help="The network, in any format that can be read.")
@@ -73,7 +73,15 @@ def _flag(option: dataclasses.Field[Any]) -> inspect.Parameter:
     )
     if option.type == bool | None:
         return _parameter(option.name, Annotated[bool, flag], False)
+    if option.name in ("sources", "sinks"):
+        return _parameter(option.name, Annotated[list[str] | None, flag], None)
     return _parameter(option.name, Annotated[str | None, flag], None)
+
+
+def _as_text(value: str | list[str] | bool) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else ",".join(value)
 
 
 def _parameter(name: str, annotation: object, default: object) -> inspect.Parameter:

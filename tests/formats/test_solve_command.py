@@ -99,3 +99,9 @@ def test_long_work_is_announced_on_standard_error(monkeypatch, capsys):
             time.sleep(0.01)
             shown += capsys.readouterr().err
     assert "Reading" in shown
+
+
+def test_sources_may_be_given_in_several_flags(tmp_path):
+    (file := tmp_path / "pipes.csv").write_text("from,to,capacity\na,c,2\nb,c,8\n")
+    result = solve(file, "--sources", "a", "--sources", "b", "--sinks", "c", "--json")
+    assert exact_json.loads(result.stdout_bytes)["max_flow"] == 10
