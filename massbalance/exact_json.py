@@ -16,6 +16,7 @@ _VALUE = msgspec.json.Decoder(float_hook=_decimal)
 _MEMBERS = msgspec.json.Decoder(dict[str, msgspec.Raw])
 _ITEMS = msgspec.json.Decoder(tuple[msgspec.Raw, ...])
 _ENCODER = msgspec.json.Encoder(decimal_format="number")
+_SORTING_ENCODER = msgspec.json.Encoder(decimal_format="number", order="sorted")
 
 _ITEMS_AT_ONCE = 250
 # A value costs 60 to 100 bytes of memory however short its text is, so a long text may not consist of tiny values.
@@ -23,8 +24,8 @@ _FREE_VALUES = 2_000_000
 _BYTES_PER_VALUE = 5
 
 
-def dumps(value: object) -> bytes:
-    return _ENCODER.encode(value)
+def dumps(value: object, *, sort_keys: bool = False) -> bytes:
+    return (_SORTING_ENCODER if sort_keys else _ENCODER).encode(value)
 
 
 def loads(data: bytes | str) -> Any:

@@ -59,7 +59,7 @@ def origin(request: Request, key: str | None, network: str | None, content: obje
 
 
 def _digest(value: object) -> str:
-    return hashlib.sha256(exact_json.dumps(value)).hexdigest()
+    return hashlib.sha256(exact_json.dumps(value, sort_keys=True)).hexdigest()
 
 
 async def limited_body(request: Request, limit: int, setting: str) -> AsyncGenerator[bytes]:

@@ -86,7 +86,8 @@ def test_a_repeat_returns_the_first_job_and_another_body_is_refused(town):
     key = {"Idempotency-Key": "k"}
     first = decoded(town.post("events", remove("spur"), **key), 202)
     town.work()
-    assert decoded(town.post("events", remove("spur"), **key))["id"] == first["id"]
+    for repeat in (remove("spur"), dict(reversed(remove("spur").items()))):
+        assert decoded(town.post("events", repeat, **key))["id"] == first["id"]
     assert refusal(town.post("events", fail("main"), **key), 422, "idempotency-key-reused")
     assert refusal(town.post("what-if", remove("spur"), **key), 422, "idempotency-key-reused")
     assert (town.get()["revision"], town.get()["pending"]) == (1, 0)

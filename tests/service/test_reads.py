@@ -149,3 +149,7 @@ def test_an_export_keeps_to_its_revision_and_never_ends_short(town, monkeypatch)
     town.client.delete(PATH)
     with pytest.raises(NotFound):
         list(second)
+
+
+def test_changes_since_a_revision_that_never_was_are_refused(town):
+    assert "no revision 1" in refusal(town.client.get(f"{PATH}/edges?changed_since=1"), 404, "not-found")

@@ -112,8 +112,11 @@ def _rows(
         head = networks.find(connection, name)
         revision = head.readable(asked)
         headers = revalidate(request, head.id, revision)
-        if query.changed_since is not None and query.changed_since < head.oldest_revision:
-            head.readable(query.changed_since)  # Removals from before then are no longer known.
+        if (
+            query.changed_since is not None
+            and not head.oldest_revision <= query.changed_since <= head.accepted_revision
+        ):
+            head.readable(query.changed_since)  # Raises, where an empty page would say that nothing has changed.
         found, last = parts.page(connection, kind, head.id, revision, wanted, after, query.limit)
         if kind.table is EDGES.table and query.changed_since is not None and query.cursor is None:
             removed = parts.removed_edges(connection, head.id, query.changed_since, revision)
