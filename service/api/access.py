@@ -27,11 +27,12 @@ def is_loopback(host: str) -> bool:
 
 
 class Gate:
-    """Keys are looked up at every request, so that making or revoking one holds at once in every process."""
+    """Remembers a caller only for `keys.REMEMBER_SECONDS`, which spares a busy one a query at every request."""
 
     def __init__(self, database: Database, settings: Settings) -> None:
         self._database, self._settings = database, settings
         self._has_keys = False
+        self._callers: dict[str | None, tuple[Caller, float]] = {}
         self._allowances: dict[str | None, tuple[float, float]] = {}
 
     def has_keys(self) -> bool:
@@ -53,7 +54,7 @@ class Gate:
         return {"name": key.name, "role": Role(key.role), "key_required": True}
 
     async def admit(self, secret: str | None, needed: Role) -> Caller:
-        caller = await run_in_threadpool(self.identify, secret)
+        caller = await self._recall(secret)
         self._count_request(caller["name"])
         if not caller["role"].covers(needed):
             raise Forbidden(f"this needs the role {needed}, and key {quote(caller['name'])} has {caller['role']}")
@@ -70,6 +71,15 @@ class Gate:
             return
         if not (self._has_keys or await run_in_threadpool(self.has_keys)):
             raise Forbidden(refusal)
+
+    async def _recall(self, secret: str | None) -> Caller:
+        asked_at, known = time.monotonic(), self._callers.get(secret)
+        if known and asked_at < known[1]:
+            return known[0]
+        caller = await run_in_threadpool(self.identify, secret)
+        if secret is None or caller["key_required"]:  # Without keys, any number of made-up secrets would pass.
+            self._callers[secret] = caller, asked_at + keys.REMEMBER_SECONDS
+        return caller
 
     def _trusts(self, origin: str, host: str) -> bool:
         return origin in (f"http://{host}", f"https://{host}", *self._settings.allowed_origins)

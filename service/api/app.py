@@ -44,7 +44,7 @@ def create_app(context: Context) -> FastAPI:
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         context.gate.has_keys()  # Known from the start, so that probes under another Host need no database.
         loop = asyncio.get_running_loop()
-        with listening(context.database, lambda topic: loop.call_soon_threadsafe(context.waker.wake, topic)):
+        with listening(context.database, lambda notice: loop.call_soon_threadsafe(context.waker.wake, notice)):
             yield
 
     app: FastAPI = FastAPIOffline(

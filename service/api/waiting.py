@@ -17,20 +17,25 @@ LOOK_ANYWAY_SECONDS = 5.0
 """In case an announcement was lost with the listener's connection."""
 
 
+class Alarm(asyncio.Event):
+    news = ""
+    """That of the last announcement."""
+
+
 class Waker:
     """For the event loop's thread only."""
 
     def __init__(self) -> None:
-        self._alarms: defaultdict[str, set[asyncio.Event]] = defaultdict(set)
+        self._alarms: defaultdict[str, set[Alarm]] = defaultdict(set)
         self.heard = 0
         """How many announcements there have been."""
         self.closing = False
         """Whether the server is shutting down, so that waits and streams have to end."""
 
     @contextmanager
-    def alarm(self, topic: str) -> Iterator[asyncio.Event]:
+    def alarm(self, topic: str) -> Iterator[Alarm]:
         """An event that is set at each announcement of the topic."""
-        alarm = asyncio.Event()
+        alarm = Alarm()
         self._alarms[topic].add(alarm)
         try:
             yield alarm
@@ -39,10 +44,12 @@ class Waker:
             if not self._alarms[topic]:
                 del self._alarms[topic]
 
-    def wake(self, topic: str) -> None:
+    def wake(self, notice: str) -> None:
+        topic, _, news = notice.partition(" ")
         self.heard += 1
         for alarms in self._alarms.values() if topic == EVERYTHING else [self._alarms.get(topic, set())]:
             for alarm in alarms:
+                alarm.news = news
                 alarm.set()
 
     def close(self) -> None:
@@ -72,5 +79,5 @@ async def wait_for_end(database: Database, waker: Waker, job: Job, seconds: floa
             await sleep_until(alarm, min(left, LOOK_ANYWAY_SECONDS))
             alarm.clear()
             with suppress(Unavailable):  # The job is stored, and a 503 would suggest otherwise.
-                job = await run_in_threadpool(read_job, database, job.id)
+                job = jobs.from_news(job, alarm.news) or await run_in_threadpool(read_job, database, job.id)
     return job

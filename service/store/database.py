@@ -152,19 +152,22 @@ class Database:
         """A transaction that commits unless the block raises. One that is not `durable` need not wait for the disk."""
         begin = "BEGIN ISOLATION LEVEL READ COMMITTED" + ("" if durable else "; SET LOCAL synchronous_commit = off")
         with self._write_lock, self.look(patient=patient) as connection:
-            topics = connection.info["topics"] = []
+            notices = connection.info["notices"] = []
             _command(connection, "BEGIN IMMEDIATE" if self.is_sqlite else begin)
             yield connection
-            notices = (f"NOTIFY {CHANNEL}, {sql.quote(topic)}; " for topic in topics if not self.is_sqlite)
-            _command(connection, "".join(notices) + "COMMIT")
-        for topic in topics if self.is_sqlite else ():
+            notify = (f"NOTIFY {CHANNEL}, {sql.quote(notice)}; " for notice in notices if not self.is_sqlite)
+            _command(connection, "".join(notify) + "COMMIT")
+        for notice in notices if self.is_sqlite else ():
             for listener in self.local_listeners:
-                listener(topic)
+                listener(notice)
 
 
-def announce(connection: Connection, topic: int | str) -> None:
-    """Wake those who wait for a network or a job, by its id, once this transaction has committed."""
-    connection.info["topics"].append(str(topic))
+def announce(connection: Connection, topic: int | str, news: str = "") -> None:
+    """Wake those who wait for a network or a job, by its id, once this transaction has committed.
+
+    Listeners hear the topic, a space and the news, which PostgreSQL limits to 8,000 bytes.
+    """
+    connection.info["notices"].append(f"{topic} {news}")
 
 
 def insert_rows(connection: Connection, table: Table, rows: Sequence[Iterable[object]]) -> None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypedDict
 
 from sqlalchemy import Connection, bindparam, insert, select
 
+from massbalance import exact_json
 from massbalance.errors import quote
 from service.errors import KeyReused, NotFound
 from service.store.tables import jobs, now
@@ -86,6 +87,20 @@ class Job(NamedTuple):
     def topic(self) -> str:
         """What is announced when it ends. One announcement serves all the revisions of a transaction."""
         return self.id if self.revision is None else str(self.network_id)
+
+
+def as_news(job: Job) -> str:
+    """A revision's success, short enough to announce, so that its sender can be answered without another query."""
+    return exact_json.dumps([job.id, job.result, job.started_at, job.finished_at]).decode()
+
+
+def from_news(job: Job, news: str) -> Job | None:
+    """The job as it has ended, if the news is of this one."""
+    if job.id not in news:
+        return None
+    _, result, *times = exact_json.loads(news)
+    started_at, finished_at = map(datetime.fromisoformat, times)
+    return job._replace(status=Status.SUCCEEDED, result=result, started_at=started_at, finished_at=finished_at)
 
 
 _INSERT = insert(jobs)

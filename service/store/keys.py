@@ -2,6 +2,9 @@
 
 import hashlib
 import secrets
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from enum import StrEnum
 from typing import NamedTuple
@@ -16,6 +19,8 @@ from service.store.tables import api_keys, now
 
 ENVIRONMENT_KEY = "environment"
 """The name of the key that FLOWMEND_ADMIN_KEY brings."""
+REMEMBER_SECONDS = 0.5
+"""How long a process may go by what it has read about a key. A change waits that long, so it holds on return."""
 _MAX_NAME_LENGTH = 100
 
 
@@ -50,7 +55,7 @@ def create(database: Database, name: str, role: Role) -> str:
         raise InvalidRequest(f"a key's name is 1 to {_MAX_NAME_LENGTH} printable characters")
     secret = f"fm_{secrets.token_urlsafe(32)}"
     try:
-        with database.write() as connection:
+        with _change(database) as connection:
             _add(connection, name, role, secret)
     except IntegrityError:
         raise NameTaken(f"there is already a key {quote(name)}; revoke it first, or choose another name") from None
@@ -60,7 +65,7 @@ def create(database: Database, name: str, role: Role) -> str:
 def seed(database: Database, secret: str) -> None:
     """Make `secret` the environment's admin key in place of the last one, unless it is known already or was revoked."""
     try:
-        with database.write() as connection:
+        with _change(database) as connection:
             _revoke(connection, ENVIRONMENT_KEY)
             _add(connection, ENVIRONMENT_KEY, Role.ADMIN, secret)
     except IntegrityError:
@@ -68,7 +73,7 @@ def seed(database: Database, secret: str) -> None:
 
 
 def revoke(database: Database, name: str) -> None:
-    with database.write() as connection:
+    with _change(database) as connection:
         if not _revoke(connection, name):
             raise NotFound(f"there is no key {quote(name)} in use")
 
@@ -84,6 +89,13 @@ def any_made(connection: Connection) -> bool:
 
 def every(connection: Connection) -> list[Key]:
     return list(map(Key._make, connection.execute(_KEYS.order_by(api_keys.c.created_at))))
+
+
+@contextmanager
+def _change(database: Database) -> Iterator[Connection]:
+    with database.write() as connection:
+        yield connection
+    time.sleep(REMEMBER_SECONDS)
 
 
 def _add(connection: Connection, name: str, role: Role, secret: str) -> None:

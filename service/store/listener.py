@@ -18,7 +18,7 @@ logger = logging.getLogger(__name__)
 
 @contextmanager
 def listening(database: Database, hear: Callable[[str], object]) -> Iterator[None]:
-    """Call `hear` with each topic that is announced, from another thread."""
+    """Call `hear` with each announcement, from another thread."""
     ended = threading.Event()
     database.local_listeners.append(hear)
     if not database.is_sqlite:

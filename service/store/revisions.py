@@ -13,7 +13,7 @@ from massbalance.parts import Edge, Node
 from service.store import changes, histograms, leases, networks, tables, uploads
 from service.store.changes import Changes
 from service.store.database import Database, announce, insert_rows
-from service.store.jobs import Job, JobKind, Status, Totals
+from service.store.jobs import Job, JobKind, Status, Totals, as_news
 from service.store.kinds import Kind, Part, pieces
 from service.store.leases import LeaseLost
 from service.store.parts import Marks
@@ -98,8 +98,9 @@ class Claim:
                 latency_seconds = max((finished_at - job.created_at).total_seconds(), 0)
                 histograms.observe(self.histograms, "event_latency_seconds", latency_seconds)
                 histograms.observe(self.histograms, "event_nodes_visited", result["nodes_visited"])
-        last = outcomes[-1].job.revision
-        state = {"revision": last, "totals": outcomes[-1].totals, "histograms": self.histograms}
+        job, totals, result, _ = outcomes[-1]
+        last, news = job.revision, as_news(job._replace(result=result, finished_at=finished_at)) if result else ""
+        state = {"revision": last, "totals": totals, "histograms": self.histograms}
         if nodes and nodes.count:
             state["nodes_changed_in"] = last
         if edges and edges.any_removed:
@@ -113,7 +114,7 @@ class Claim:
             _unstart(connection, self.jobs[len(outcomes) :])
             if self.revision == tables.UNSOLVED:
                 uploads.discard(connection, self.network_id)
-            announce(connection, self.network_id)
+            announce(connection, self.network_id, news)
 
     def refuse_network(self, reason: str) -> None:
         """End a first solve that failed. The network goes, so that its name is free; its jobs stay to say why."""

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from service.api.inputs import wait_seconds
+from tests.harness import wait_until
 from tests.service.rig import PATH, TOWN, decoded, fail, refusal, repair, resize
 
 BYPASS = {"type": "add_edge", "from": "well", "to": "dale", "capacity": 3}
@@ -110,6 +111,16 @@ def test_a_wait_ends_with_the_job_or_with_its_time(town):
         waiting = pool.submit(town.client.get, f"/v1/jobs/{job['id']}", headers={"Prefer": "wait=60"})
         town.work()
         assert decoded(waiting.result())["status"] == "succeeded"
+
+
+def test_each_sender_who_waits_for_one_transaction_gets_its_own_job_as_it_is_stored(town):
+    with ThreadPoolExecutor() as pool:
+        waits = [pool.submit(town.post, "events", fail(edge), Prefer="wait=60") for edge in ("spur", "main")]
+        wait_until(lambda: town.get()["pending"] == 2, "both events to be accepted")
+        town.work()
+        jobs = [decoded(wait.result()) for wait in waits]
+    assert [job["events"] for job in jobs] == [[fail("spur")], [fail("main")]]
+    assert jobs == [town.job(job) for job in jobs]
 
 
 @pytest.mark.parametrize(
