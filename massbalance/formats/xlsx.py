@@ -94,11 +94,11 @@ def _sheets(data: bytes, score: grids.Score, builder: NetworkBuilder) -> list[_S
 
     warnings.filterwarnings("ignore", module="openpyxl")  # Of styles and features that it would lose in saving.
     with _library_errors():
-        xlsx_archive.check_size(data, builder.limits)
-        if merged := xlsx_archive.first_cells(data, xlsx_archive.MERGED_ROWS):
+        merged, formula = xlsx_archive.survey(data, builder.limits)
+        if merged:
             builder.warn("cells that are merged over several rows count in their first row only", f"such as {merged}")
         # As values, these would pass for empty cells. As text, they are refused wherever a number is needed.
-        if formula := xlsx_archive.first_cells(data, xlsx_archive.UNCALCULATED):
+        if formula:
             builder.warn(
                 "formulas were read as text; open and save the workbook to calculate them", f"such as {formula}"
             )

@@ -3,14 +3,15 @@
 import io
 import re
 import zipfile
+from typing import NamedTuple
 
 from massbalance.errors import InvalidNetwork, LimitExceeded
 from massbalance.formats.packing import check_expansion
 from massbalance.limits import Limits
 
 # A formula with no value. One that gave an empty text has the type "str".
-UNCALCULATED = re.compile(rb'<c r="(\w{2,10})"(?![^<>]{0,80}t="str")[^<>]{0,80}+><f>[^<]*+</f>(?:<v ?/>|<v></v>)?</c>')
-MERGED_ROWS = re.compile(rb'<mergeCell ref="([A-Z]{1,3}(\d{1,7}):[A-Z]{1,3}(?!\2")\d{1,7})"')
+_UNCALCULATED = re.compile(rb'<c r="(\w{2,10})"(?![^<>]{0,80}t="str")[^<>]{0,80}+><f>[^<]*+</f>(?:<v ?/>|<v></v>)?</c>')
+_MERGED_ROWS = re.compile(rb'<mergeCell ref="([A-Z]{1,3}(\d{1,7}):[A-Z]{1,3}(?!\2")\d{1,7})"')
 
 _MAX_SHEETS = 256
 _FREE_TAGS = 100_000
@@ -21,20 +22,15 @@ _CHUNK_BYTES = 1 << 20
 _OVERLAP_BYTES = 1 << 15
 
 
-def first_cells(data: bytes, pattern: re.Pattern[bytes]) -> str | None:
-    """The address in the pattern's first match, in a workbook that has passed `check_size`."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for member in archive.infolist():
-            with archive.open(member) as stream:
-                text = b""
-                while chunk := stream.read(_CHUNK_BYTES):
-                    text = text[-_OVERLAP_BYTES:] + chunk
-                    if found := pattern.search(text):
-                        return found[1].decode()
-    return None
+class Survey(NamedTuple):
+    """The address of the first of each, if the workbook has any."""
+
+    merged_rows: str | None
+    uncalculated: str | None
 
 
-def check_size(data: bytes, limits: Limits) -> None:
+def survey(data: bytes, limits: Limits) -> Survey:
+    """Unpacks the workbook once, and refuses one that is too large."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         if "[Content_Types].xml" not in archive.namelist():
@@ -43,14 +39,16 @@ def check_size(data: bytes, limits: Limits) -> None:
         if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
             raise InvalidNetwork("the workbook is compressed by a method that Excel does not use")
         check_expansion(len(data), sum(member.file_size for member in members), limits)
-        _count_tags(archive, _FREE_TAGS + _TAGS_PER_PACKED_BYTE * len(data), limits)
+        return _scan(archive, _FREE_TAGS + _TAGS_PER_PACKED_BYTE * len(data), limits)
 
 
-def _count_tags(archive: zipfile.ZipFile, max_tags: int, limits: Limits) -> None:
+def _scan(archive: zipfile.ZipFile, max_tags: int, limits: Limits) -> Survey:
     """Judges the work ahead without parsing, which takes openpyxl microseconds and hundreds of bytes for each tag."""
     tags = cells = sheets = 0
+    merged_rows = uncalculated = None
     for member in archive.infolist():
         with archive.open(member) as stream:
+            text = b""
             while chunk := stream.read(_CHUNK_BYTES):
                 tags, cells = tags + chunk.count(b"<"), cells + chunk.count(b"<c ")
                 sheets += len(_SHEET_TAG.findall(chunk)) if b"sheet " in chunk else 0
@@ -58,8 +56,17 @@ def _count_tags(archive: zipfile.ZipFile, max_tags: int, limits: Limits) -> None
                     raise too_many_cells(limits)
                 if tags > max_tags:
                     raise LimitExceeded(f"the workbook has more than the limit of {max_tags} XML tags for its size")
+                text = text[-_OVERLAP_BYTES:] + chunk
+                merged_rows = merged_rows or _address(_MERGED_ROWS, text)
+                uncalculated = uncalculated or _address(_UNCALCULATED, text)
     if sheets > _MAX_SHEETS:
         raise LimitExceeded(f"the workbook has more than the limit of {_MAX_SHEETS} sheets")
+    return Survey(merged_rows, uncalculated)
+
+
+def _address(pattern: re.Pattern[bytes], text: bytes) -> str | None:
+    found = pattern.search(text)
+    return found[1].decode() if found else None
 
 
 def too_many_cells(limits: Limits) -> LimitExceeded:
