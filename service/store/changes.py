@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any, Generic, NamedTuple
 
-from sqlalchemy import Connection, Executable, bindparam, delete
+from sqlalchemy import Connection, Dialect, Executable, bindparam, delete
 
 from massbalance.parts import Edge, Node
-from service.store.database import insert_rows
+from service.store.database import insert_rows, is_among
 from service.store.kinds import KINDS, Kind, Part, Values, pieces
 from service.store.parts import CURRENT, PAST, first_ordinal
 from service.store.tables import OPEN
@@ -46,8 +46,9 @@ class Changes(Generic[Part]):
 
     def write(self, connection: Connection, network_id: int) -> None:
         """Take out the current rows of those parts, and put them back with their later versions."""
+        take_out = _take_out(self._kind, connection.dialect)
         for ids in pieces(self._versions):
-            taken = connection.execute(_take_out(self._kind), {"network_id": network_id, "ids": ids})
+            taken = connection.execute(take_out, {"network_id": network_id, "ids": ids})
             current = {row.id: _Version(row.ordinal, row.since, row.saturated, row[3:]) for row in taken}
             rows = [row for id in ids for row in _history(network_id, current.get(id), self._versions[id])]
             insert_rows(connection, self._kind.table, rows)
@@ -65,10 +66,10 @@ def _history(network_id: int, current: _Version | None, later: Iterable[_Version
 
 
 @cache
-def _take_out(kind: Kind[Any]) -> Executable:
+def _take_out(kind: Kind[Any], dialect: Dialect) -> Executable:
     c = kind.table.c
     # Not `CURRENT`, which would offer the planner an index that leads through the whole network.
-    where = c.id.in_(bindparam("ids", expanding=True)), c.network_id == bindparam("network_id"), c.until >= OPEN
+    where = is_among(c.id, "ids", dialect), c.network_id == bindparam("network_id"), c.until >= OPEN
     return delete(kind.table).where(*where).returning(c.ordinal, c.since, c.saturated, *kind.columns)
 
 

@@ -14,7 +14,21 @@ from typing import Any, cast
 
 import psycopg
 from psycopg import sql
-from sqlalchemy import Connection, Table, create_engine, event, exc, make_url
+from sqlalchemy import (
+    ARRAY,
+    Column,
+    ColumnElement,
+    Connection,
+    Dialect,
+    Table,
+    Text,
+    any_,
+    bindparam,
+    create_engine,
+    event,
+    exc,
+    make_url,
+)
 
 import migrations
 from service.errors import Unavailable
@@ -149,8 +163,14 @@ class Database:
 
     @contextmanager
     def write(self, *, durable: bool = True, patient: bool = False) -> Iterator[Connection]:
-        """A transaction that commits unless the block raises. One that is not `durable` need not wait for the disk."""
-        begin = "BEGIN ISOLATION LEVEL READ COMMITTED" + ("" if durable else "; SET LOCAL synchronous_commit = off")
+        """A transaction that commits unless the block raises. One that is not `durable` need not wait for the disk.
+
+        PostgreSQL keeps the plans of one that is not `patient`, even those made while the tables were empty. So it must
+        reach edges and nodes by id only, for which there is just one index to choose.
+        """
+        begin = "BEGIN ISOLATION LEVEL READ COMMITTED"
+        begin += "" if durable else "; SET LOCAL synchronous_commit = off"
+        begin += "" if patient else "; SET LOCAL plan_cache_mode = force_generic_plan"
         with self._write_lock, self.look(patient=patient) as connection:
             notices = connection.info["notices"] = []
             _command(connection, "BEGIN IMMEDIATE" if self.is_sqlite else begin)
@@ -168,6 +188,13 @@ def announce(connection: Connection, topic: int | str, news: str = "") -> None:
     Listeners hear the topic, a space and the news, which PostgreSQL limits to 8,000 bytes.
     """
     connection.info["notices"].append(f"{topic} {news}")
+
+
+def is_among(column: Column[str], parameter: str, dialect: Dialect) -> ColumnElement[bool]:
+    """Whether a column's value is in a list. PostgreSQL takes an array, so that one plan serves every length."""
+    if dialect.name == "sqlite":
+        return column.in_(bindparam(parameter, expanding=True))
+    return column == any_(bindparam(parameter, type_=ARRAY(Text)))
 
 
 def insert_rows(connection: Connection, table: Table, rows: Sequence[Iterable[object]]) -> None:

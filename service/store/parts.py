@@ -8,8 +8,9 @@ from collections.abc import Collection
 from functools import cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Executable, Integer, Select, bindparam, select, text, union_all
+from sqlalchemy import Connection, Dialect, Executable, Integer, Select, bindparam, select, text, union_all
 
+from service.store.database import is_among
 from service.store.kinds import EDGES, Kind, Part, pieces
 from service.store.tables import OPEN
 
@@ -58,8 +59,8 @@ def by_id(
     connection: Connection, kind: Kind[Part], network_id: int, ids: Collection[str], revision: int = OPEN - 1
 ) -> dict[str, Part]:
     """Those of the parts that exist at a revision; by default, now."""
-    where = {"network_id": network_id, "revision": revision}
-    rows = (row for piece in pieces(ids) for row in connection.execute(_by_id(kind), {**where, "ids": piece}))
+    query, where = _by_id(kind, connection.dialect), {"network_id": network_id, "revision": revision}
+    rows = (row for piece in pieces(ids) for row in connection.execute(query, {**where, "ids": piece}))
     return {row.id: kind.decode(row[1:]) for row in rows}
 
 
@@ -85,8 +86,8 @@ def _at_revision(kind: Kind[Any]) -> Select[Any]:
 
 
 @cache
-def _by_id(kind: Kind[Any]) -> Select[Any]:
-    return _at_revision(kind).where(kind.table.c.id.in_(bindparam("ids", expanding=True)))
+def _by_id(kind: Kind[Any], dialect: Dialect) -> Select[Any]:
+    return _at_revision(kind).where(is_among(kind.table.c.id, "ids", dialect))
 
 
 @cache

@@ -30,6 +30,15 @@ def test_an_event_is_queued_and_then_has_its_result(town):
     assert town.get("max-flow") == totals
 
 
+def test_ids_that_look_like_sql_arrays_stay_text(rig):
+    ids = ["NULL", "{a,b}", "a", 'say "b"', "back\\slash", "it's", "%s"]
+    edges = [{"id": id, "from": "in", "to": "out", "capacity": 1} for id in ids]
+    rig.create({"name": "town", "edges": edges, "sources": ["in"], "sinks": ["out"]})
+    for count, id in enumerate(ids, 1):
+        assert rig.run(fail(id))["result"]["max_flow"] == len(ids) - count
+        assert [row["id"] for row in rig.get("edges", failed=True)["items"]] == ids[:count]
+
+
 def test_amounts_keep_every_digit(rig):
     amount = Decimal("999999999999.999999")
     edge = {"id": "e", "from": "a", "to": "b", "capacity": amount}

@@ -42,10 +42,9 @@ def lines(rig):
     return rig
 
 
-@contextmanager
-def effort(rig):
-    """Gives a list that ends up holding PostgreSQL's rows read, or the steps of SQLite's virtual machine."""
-    measured, steps = [], count()
+def meter(rig):
+    """A function that tells PostgreSQL's rows read so far, or the steps of SQLite's virtual machine."""
+    steps = count()
 
     def so_far():
         if rig.database.is_sqlite:
@@ -64,6 +63,13 @@ def effort(rig):
             wait_until(
                 lambda: connection.scalar(text(POOLED_SESSIONS)) == 1, "the closed sessions to report their counts"
             )
+    return so_far
+
+
+@contextmanager
+def effort(rig):
+    """Gives a list that ends up holding what the block added to the meter."""
+    measured, so_far = [], meter(rig)
     before = so_far()
     yield measured
     measured.append(so_far() - before)
@@ -95,6 +101,21 @@ def test_no_event_or_small_read_goes_through_the_network(lines):
                 decoded(lines.client.get(f"{path}/{route}{'&' if '?' in route else '?'}{past}"))
         lines.get(f"{path}/edges", limit=10, cursor="1.3000")
     assert all_of_these[0] * 4 < one_pass[0]
+
+
+def test_plans_made_while_the_tables_were_small_do_not_go_through_a_large_network(rig):
+    def send_in_turn(name, rounds):
+        for change, worker in [(fail, rig.worker), (repair, other)] * rounds:
+            rig.run(change("back"), route=f"/v1/networks/{name}/events", worker=worker)
+
+    other, so_far = rig.new_worker(), meter(rig)
+    rig.create(line_with_a_detour("small", 2))
+    send_in_turn("small", rounds=10)  # The driver prepares a statement once it has been used five times.
+    rig.create(line_with_a_detour("large", 6000))
+    send_in_turn("large", rounds=1)  # The other worker loads it.
+    before = so_far()
+    send_in_turn("large", rounds=1)
+    assert so_far() - before < 6000
 
 
 def test_reading_the_flow_and_cut_does_not_go_through_the_history(town):
