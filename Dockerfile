@@ -10,8 +10,8 @@ COPY --from=build /opt/flowmend /opt/flowmend
 ENV PATH=/opt/flowmend/bin:$PATH PYTHONUNBUFFERED=1
 USER flowmend
 WORKDIR /home/flowmend
-# Compile the engine into this user's cache, so that containers start without doing it.
-RUN python -c "from massbalance.engine import warm_up; warm_up()"
+# Compile the kernels into this user's cache, so that containers start without doing it.
+RUN python -c "from massbalance.analyses import warm_up; warm_up()"
 EXPOSE 8000
 ENTRYPOINT ["flowmend"]
 CMD ["serve", "--host", "0.0.0.0"]
