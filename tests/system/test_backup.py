@@ -15,7 +15,8 @@ def documented_commands(database):
 
 
 def run(site, commands, **settings):
-    subprocess.run(["bash", "-e", "-c", commands], cwd=site.folder, env=site.environment(**settings), check=True)
+    bash = find_program("bash")
+    subprocess.run([bash, "-e", "-c", commands], cwd=site.folder, env=site.environment(**settings), check=True)
 
 
 def back_up_in_traffic(site, back_up):

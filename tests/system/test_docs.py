@@ -36,7 +36,8 @@ def run_example(site, program, code):
 def run_curl(site, line):
     find_program("curl")
     assert DEFAULT_ADDRESS.search(line), f"an example may only call the reader's own server: {line}"
-    return run_example(site, ["bash", "-o", "pipefail"], f'curl() {{ command curl --fail-with-body "$@"; }}\n{line}')
+    shell = [find_program("bash"), "-o", "pipefail"]
+    return run_example(site, shell, f'curl() {{ command curl --fail-with-body "$@"; }}\n{line}')
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page.python], ids=str)
