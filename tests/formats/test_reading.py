@@ -140,7 +140,7 @@ def test_a_path_bytes_and_a_binary_file_are_the_same():
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0", "not text"),
         (b"<?xml version='1.0'?><osm/>", "neither GraphML"),
         (b'// exported\n{"edges": []}', "not valid JSON"),
-        (gzip.compress(b"from,to,capacity\n")[:-6], "damaged"),
+        (gzip.compress(b"from,to,capacity\n", mtime=0)[:-6], "damaged"),
         (b"PK\x03\x04 cut short", "not a readable .xlsx"),
     ],
 )
