@@ -51,7 +51,7 @@ def page(
     """The wanted parts in the network's order, and the `after` of the next page if there is one."""
     shape = wanted._replace(ids=None if wanted.ids is None else (), changed_since=wanted.changed_since and 0)
     values = {"network_id": network_id, "revision": revision, "after": after, "limit": limit + 1, **wanted._asdict()}
-    rows = connection.execute(_in_order(kind, shape), values).all()
+    rows = connection.execute(_in_order(kind, shape, connection.dialect), values).all()
     return [kind.decode(row[1:]) for row in rows[:limit]], rows[-2].ordinal if len(rows) > limit else None
 
 
@@ -91,7 +91,7 @@ def _by_id(kind: Kind[Any], dialect: Dialect) -> Select[Any]:
 
 
 @cache
-def _in_order(kind: Kind[Any], wanted: Filter) -> Executable:
+def _in_order(kind: Kind[Any], wanted: Filter, dialect: Dialect) -> Executable:
     """Of `wanted.ids` and `wanted.changed_since` it matters only whether they are given."""
     c = kind.table.c
     flags = [(c.failed, wanted.failed), (c.cut != 0, wanted.in_cut), (c.saturated, wanted.saturated)]
@@ -102,7 +102,7 @@ def _in_order(kind: Kind[Any], wanted: Filter) -> Executable:
     limit = bindparam("limit", type_=Integer)
     query = _at_revision(kind).where(c.ordinal > bindparam("after"), *conditions).order_by(c.ordinal).limit(limit)
     if wanted.ids is not None:
-        return query.where(c.id.in_(bindparam("ids", expanding=True)))
+        return query.where(is_among(c.id, "ids", dialect))
     if wanted.changed_since is not None:
         return query.where(text("since > 0"))
     if wanted.in_cut:
