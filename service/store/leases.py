@@ -5,10 +5,13 @@ still wake up, so every transaction that stores work first checks, under the row
 """
 
 import logging
+import os
 import secrets
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any
 
 from sqlalchemy import ColumnElement, Double, Table, update
@@ -20,6 +23,7 @@ from service.logs import log
 from service.store.database import Database
 
 LEASE_SECONDS = 6.0
+_RENEW_SECONDS = LEASE_SECONDS / 4
 RELEASED = {"lease": None, "lease_expires": 0}
 
 logger = logging.getLogger(__name__)
@@ -63,15 +67,35 @@ def renewed(database: Database, table: Table, **row: object) -> Iterator[None]:
     ended = threading.Event()
 
     def renew() -> None:
-        while not ended.wait(LEASE_SECONDS / 4):
+        while not ended.is_set():
             try:
                 with database.write(durable=False) as connection:
                     connection.execute(update(table).filter_by(**row).values(lease_expires=expiry()))
             except Unavailable as outage:
                 log(logger, logging.WARNING, "lease not renewed", cause=outage.__cause__)
+            ended.wait(_RENEW_SECONDS)
 
-    threading.Thread(target=renew, name="lease", daemon=True).start()
+    unstarted = _starter(os.getpid())
+    unstarted.add(renew)
     try:
         yield
     finally:
+        unstarted.discard(renew)
         ended.set()
+
+
+@cache
+def _starter(_process_id: int) -> set[Callable[[], None]]:
+    """Whatever is in this set when renewals are due gets a thread. Most jobs end sooner, and so cost none."""
+    unstarted: set[Callable[[], None]] = set()
+
+    def keep_starting() -> None:
+        while True:
+            time.sleep(_RENEW_SECONDS)
+            for renew in unstarted.copy():
+                with suppress(RuntimeError):  # No thread is to be had now, so it stays for the next round.
+                    threading.Thread(target=renew, name="lease", daemon=True).start()
+                    unstarted.discard(renew)
+
+    threading.Thread(target=keep_starting, name="leases", daemon=True).start()
+    return unstarted

@@ -3,15 +3,16 @@
 import random
 
 import pytest
-from sqlalchemy import update
+from sqlalchemy import select, update
 
 import massbalance
 from service import tasks
 from service.errors import Unavailable
-from service.store import changes, maintenance, revisions, tables
+from service.store import changes, leases, maintenance, revisions, tables
 from service.store.jobs import MAX_ATTEMPTS
 from service.store.kinds import NODES
 from service.store.leases import LeaseLost
+from tests.harness import wait_until
 from tests.service.rig import PATH, TOWN, decoded, fail, repair, resize
 from worker import rebalance
 from worker.warm import WarmFlows
@@ -162,6 +163,20 @@ def test_a_job_that_keeps_crashing_fails_and_the_others_of_its_batch_do_not(town
     assert [town.job(job)["status"] for job in jobs] == ["succeeded", "failed", "succeeded"]
     assert f"{MAX_ATTEMPTS} times" in town.job(jobs[1])["error"]
     assert town.get()["max_flow"] == 20
+
+
+def test_a_lease_is_renewed_again_and_again_while_its_job_runs(town, monkeypatch):
+    def expires():
+        with town.database.look() as connection:
+            return connection.scalar(select(tables.states.c.lease_expires))
+
+    monkeypatch.setattr(leases, "_RENEW_SECONDS", 0.05)
+    town.accept(fail("spur"))
+    with revisions.claim(town.database, town.network_id()).renewed():
+        for _ in range(3):
+            let_leases_run_out(town)
+            wait_until(lambda: expires() > 0, "the lease to be renewed")
+            assert revisions.claim(town.database, town.network_id()) is None
 
 
 def test_a_worker_that_wakes_after_its_lease_has_passed_on_stores_nothing(town):
