@@ -58,6 +58,7 @@ _POSTGRESQL_SESSION = """
     SET jit = off;
 """
 _SQLITE_SESSION = ("busy_timeout = 30000", "synchronous = FULL", "foreign_keys = ON", "cache_size = -32000")
+_OneOffSelector = getattr(selectors, "PollSelector", selectors.SelectSelector)  # epoll takes four system calls.
 _OUTAGES = (
     exc.OperationalError,
     exc.InterfaceError,
@@ -244,7 +245,7 @@ def _command(connection: Connection, text: str) -> None:
 
 def _check_still_open(driver: ImpatientConnection, *_: object) -> None:
     """An idle connection has something to read only if the server has closed it. This costs less than a ping."""
-    with selectors.DefaultSelector() as selector:
+    with _OneOffSelector() as selector:
         selector.register(driver.fileno(), selectors.EVENT_READ)
         if selector.select(0):
             raise exc.DisconnectionError
