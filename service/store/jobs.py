@@ -103,7 +103,7 @@ def from_news(job: Job, news: str) -> Job | None:
     return job._replace(status=Status.SUCCEEDED, result=result, started_at=started_at, finished_at=finished_at)
 
 
-_INSERT = insert(jobs)
+INSERT = insert(jobs)
 _BY_ID = select(jobs).where(jobs.c.id == bindparam("id"))
 _BY_KEY = select(jobs).where(jobs.c.idempotency_key == bindparam("key"))
 _REVISIONS = (
@@ -113,9 +113,12 @@ _REVISIONS = (
 )
 
 
-def add(connection: Connection, network_id: int, network: str, kind: JobKind, origin: Origin, **fields: Any) -> Job:
-    job = Job(uuid.uuid4().hex, network_id, network, kind, created_at=now(), **origin._asdict(), **fields)
-    connection.execute(_INSERT, job._asdict())
+def new(network_id: int, network: str, kind: JobKind, origin: Origin, **fields: Any) -> Job:
+    return Job(uuid.uuid4().hex, network_id, network, kind, created_at=now(), **origin._asdict(), **fields)
+
+
+def add(connection: Connection, job: Job) -> Job:
+    connection.execute(INSERT, job._asdict())
     return job
 
 

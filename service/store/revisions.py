@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, bindparam, delete, select, update
 
 from massbalance.parts import Edge, Node
-from service.store import changes, histograms, leases, networks, tables, uploads
+from service.store import changes, histograms, leases, networks, paired, tables, uploads
 from service.store.changes import Changes
 from service.store.database import Database, announce, insert_rows
 from service.store.jobs import Job, JobKind, Status, Totals, as_news
@@ -25,20 +25,28 @@ _ACCEPTED = select(tables.networks.c.accepted_revision).where(tables.networks.c.
 WAITING = select(states.c.network_id).where(states.c.revision < _ACCEPTED.scalar_subquery(), leases.is_free(states))
 """The networks that have revisions to apply, and nobody applying them."""
 
-_ONE_WAITING = WAITING.where(states.c.network_id == bindparam("network")).correlate(None)
+_STATE = ("revision", "totals", "histograms", *Marks._fields)
+_ONE_WAITING = WAITING.where(states.c.network_id == bindparam("of_network")).correlate(None)
 _CLAIM = (
     update(states)
     .where(states.c.network_id == _ONE_WAITING.with_for_update(key_share=True, skip_locked=True).scalar_subquery())
     .values(lease=bindparam("token"), lease_expires=leases.expiry())
-    .returning(*states.c["revision", "totals", "histograms", *Marks._fields])
+    .returning(*states.c[_STATE])
 )
-_IF_LEASED = update(states).where(states.c.network_id == bindparam("network"), states.c.lease == bindparam("token"))
-_RUN_OF_JOBS = update(jobs).where(
-    jobs.c.network_id == bindparam("of_network"), jobs.c.revision.between(bindparam("first"), bindparam("last"))
-)
-_START = _RUN_OF_JOBS.values(status=Status.RUNNING, attempts=jobs.c.attempts + 1).returning(jobs)
-_UNSTART = _RUN_OF_JOBS.values(status=Status.QUEUED, attempts=jobs.c.attempts - 1)
+_IF_LEASED = update(states).where(states.c.network_id == bindparam("of_network"), states.c.lease == bindparam("token"))
+_JOBS = update(jobs).where(jobs.c.network_id == bindparam("of_network"))
+_IN_RUN = jobs.c.revision.between(bindparam("first"), bindparam("last"))
+_START = _JOBS.values(status=Status.RUNNING, attempts=jobs.c.attempts + 1, started_at=bindparam("now")).returning(jobs)
+_START_RUN = _START.where(_IN_RUN)
+_UNSTART = _JOBS.where(_IN_RUN).values(status=Status.QUEUED, attempts=jobs.c.attempts - 1)
 _END = update(jobs).where(jobs.c.id == bindparam("job_id"))
+
+# PostgreSQL claims and starts in one statement. Were the bounds joined in, it could read the network's whole history.
+_CLAIMED = _CLAIM.returning(states.c.network_id).cte("claimed")
+_APPLIED = select(_CLAIMED.c.revision).correlate(None).scalar_subquery()
+_CLAIM_AND_START = _START.where(
+    jobs.c.network_id == _CLAIMED.c.network_id, jobs.c.revision.between(_APPLIED + 1, _APPLIED + MAX_BATCH)
+).returning(*_CLAIMED.c[_STATE])
 
 
 class Outcome(NamedTuple):
@@ -106,11 +114,13 @@ class Claim:
         if edges and edges.any_removed:
             state["edge_removed_in"] = last
         with self.database.write() as connection:
-            self._update_state(connection, **state, **leases.RELEASED)
+            if not paired.execute(connection, self._if_leased(**state, **leases.RELEASED), (_END, ended.pop())):
+                raise LeaseLost
+            if ended:
+                connection.execute(_END, ended)
             for changed in (edges, nodes):
                 if changed:
                     changed.write(connection, self.network_id)
-            connection.execute(_END, ended)
             _unstart(connection, self.jobs[len(outcomes) :])
             if self.revision == tables.UNSOLVED:
                 uploads.discard(connection, self.network_id)
@@ -138,8 +148,11 @@ class Claim:
             if not count_attempt:
                 _unstart(connection, self.jobs)
 
+    def _if_leased(self, **values: object) -> paired.Write:
+        return _IF_LEASED, {"of_network": self.network_id, "token": self.token, **values}
+
     def _update_state(self, connection: Connection, **values: object) -> None:
-        if not connection.execute(_IF_LEASED, {"network": self.network_id, "token": self.token, **values}).rowcount:
+        if not connection.execute(*self._if_leased(**values)).rowcount:
             raise LeaseLost
 
 
@@ -147,17 +160,26 @@ def claim(database: Database, network_id: int) -> Claim | None:
     """Lease a network and start its next revisions, unless none waits or another worker has it."""
     token = leases.new_token()
     with database.write(durable=False) as connection:
-        state = connection.execute(_CLAIM, {"network": network_id, "token": token}).first()
-        if state is None:
+        rows = _claim_and_start(connection, {"of_network": network_id, "token": token, "now": now()})
+        if not rows:
             return None
-        following = {"of_network": network_id, "first": state.revision + 1, "last": state.revision + MAX_BATCH}
-        rows = connection.execute(_START, {**following, "started_at": now()})
-        started = sorted(map(Job._make, rows), key=attrgetter("revision"))
+        started = sorted((Job._make(row[: len(Job._fields)]) for row in rows), key=attrgetter("revision"))
         # A job that was under way when a worker died runs alone, so that the blame falls on the right one.
         batch = list(takewhile(lambda job: job.kind == JobKind.REBALANCE and job.attempts == 1, started)) or started[:1]
         _unstart(connection, started[len(batch) :])
-    revision, totals, counts, *marks = state
+    revision, totals, counts, *marks = rows[0][len(Job._fields) :]
     return Claim(database, network_id, token, revision, totals, counts, Marks(*marks), batch)
+
+
+def _claim_and_start(connection: Connection, values: dict[str, Any]) -> Sequence[Sequence[Any]]:
+    """A row for each job that was started: its own columns, then those of the network's state."""
+    if connection.dialect.name != "sqlite":
+        return connection.execute(_CLAIM_AND_START, values).all()
+    state = connection.execute(_CLAIM, values).first()
+    if state is None:
+        return []
+    following = {"first": state.revision + 1, "last": state.revision + MAX_BATCH}
+    return [(*job, *state) for job in connection.execute(_START_RUN, values | following)]
 
 
 def _unstart(connection: Connection, run: Sequence[Job]) -> None:

@@ -118,6 +118,21 @@ def test_plans_made_while_the_tables_were_small_do_not_go_through_a_large_networ
     assert so_far() - before < 6000
 
 
+def test_an_event_does_not_go_through_the_history(town):
+    def fail_and_repair():
+        before = so_far()
+        town.run(fail("spur"))
+        town.run(repair("spur"))
+        return so_far() - before
+
+    so_far = meter(town)
+    at_first = max(fail_and_repair() for _ in range(10))  # By now the plans are made and kept.
+    for _ in range(150):
+        town.accept(fail("spur"))
+    town.work()
+    assert min(fail_and_repair() for _ in range(3)) < at_first + 150
+
+
 def test_reading_the_flow_and_cut_does_not_go_through_the_history(town):
     def read():
         with effort(town) as measured:
