@@ -10,7 +10,7 @@ from massbalance.errors import InvalidEvent, LimitExceeded, quote
 from massbalance.events import LAYOUT_TYPES, Event, parse_events
 from service.errors import Busy
 from service.settings import Settings
-from service.store import jobs, networks, paired, parts, questions, tables, uploads
+from service.store import jobs, networks, parts, questions, tables, uploads
 from service.store.database import Database
 from service.store.foresight import Foresight
 from service.store.jobs import Job, JobKind, Origin
@@ -34,11 +34,10 @@ def accept(database: Database, settings: Settings, name: str, kind: JobKind, req
         else:
             _check_events(connection, settings, head, request)
         if kind == JobKind.REBALANCE:
-            job = jobs.new(head.id, name, kind, origin, request=request, revision=head.accepted_revision + 1)
-            counted = {"of_network": head.id, "accepted_revision": job.revision}
-            paired.execute(connection, (_COUNT_REVISION, counted), (jobs.INSERT, job._asdict()))
-            return job
-        job = jobs.add(connection, jobs.new(head.id, name, kind, origin, request=request))
+            revision = head.accepted_revision + 1
+            count = _COUNT_REVISION, {"of_network": head.id, "accepted_revision": revision}
+            return jobs.add(connection, head.id, name, kind, origin, count, request=request, revision=revision)
+        job = jobs.add(connection, head.id, name, kind, origin, request=request)
         questions.add_steps(connection, job, [questions.START], head.accepted_revision)
         return job
 

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, bindparam, insert, select
 from massbalance import exact_json
 from massbalance.errors import quote
 from service.errors import KeyReused, NotFound
+from service.store import together
 from service.store.tables import jobs, now
 
 MAX_ATTEMPTS = 4
@@ -103,7 +104,7 @@ def from_news(job: Job, news: str) -> Job | None:
     return job._replace(status=Status.SUCCEEDED, result=result, started_at=started_at, finished_at=finished_at)
 
 
-INSERT = insert(jobs)
+_INSERT = insert(jobs)
 _BY_ID = select(jobs).where(jobs.c.id == bindparam("id"))
 _BY_KEY = select(jobs).where(jobs.c.idempotency_key == bindparam("key"))
 _REVISIONS = (
@@ -113,12 +114,17 @@ _REVISIONS = (
 )
 
 
-def new(network_id: int, network: str, kind: JobKind, origin: Origin, **fields: Any) -> Job:
-    return Job(uuid.uuid4().hex, network_id, network, kind, created_at=now(), **origin._asdict(), **fields)
-
-
-def add(connection: Connection, job: Job) -> Job:
-    connection.execute(INSERT, job._asdict())
+def add(
+    connection: Connection,
+    network_id: int,
+    network: str,
+    kind: JobKind,
+    origin: Origin,
+    *also: together.Write,
+    **fields: Any,
+) -> Job:
+    job = Job(uuid.uuid4().hex, network_id, network, kind, created_at=now(), **origin._asdict(), **fields)
+    together.execute(connection, *also, (_INSERT, job._asdict()))
     return job
 
 

@@ -123,7 +123,7 @@ def create(database: Database, upload: uploads.Upload, origin: Origin) -> Job:
         with database.write() as connection:
             connection.execute(insert(networks), network | description._asdict())
             connection.execute(insert(states), state)
-            job = jobs.add(connection, jobs.new(network_id, name, JobKind.SOLVE, origin, revision=0))
+            job = jobs.add(connection, network_id, name, JobKind.SOLVE, origin, revision=0)
             uploads.save(connection, network_id, upload)
             return job
     except IntegrityError:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, bindparam, delete, select, update
 
 from massbalance.parts import Edge, Node
-from service.store import changes, histograms, leases, networks, paired, tables, uploads
+from service.store import changes, histograms, leases, networks, tables, together, uploads
 from service.store.changes import Changes
 from service.store.database import Database, announce, insert_rows
 from service.store.jobs import Job, JobKind, Status, Totals, as_news
@@ -114,8 +114,7 @@ class Claim:
         if edges and edges.any_removed:
             state["edge_removed_in"] = last
         with self.database.write() as connection:
-            if not paired.execute(connection, self._if_leased(**state, **leases.RELEASED), (_END, ended.pop())):
-                raise LeaseLost
+            self._update_state(connection, (_END, ended.pop()), **state, **leases.RELEASED)
             if ended:
                 connection.execute(_END, ended)
             for changed in (edges, nodes):
@@ -148,11 +147,9 @@ class Claim:
             if not count_attempt:
                 _unstart(connection, self.jobs)
 
-    def _if_leased(self, **values: object) -> paired.Write:
-        return _IF_LEASED, {"of_network": self.network_id, "token": self.token, **values}
-
-    def _update_state(self, connection: Connection, **values: object) -> None:
-        if not connection.execute(*self._if_leased(**values)).rowcount:
+    def _update_state(self, connection: Connection, *also: together.Write, **values: object) -> None:
+        if_leased = _IF_LEASED, {"of_network": self.network_id, "token": self.token, **values}
+        if not together.execute(connection, if_leased, *also):
             raise LeaseLost
 
 
