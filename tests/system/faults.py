@@ -22,11 +22,19 @@ def assert_within(promised_seconds, seconds, what):
     assert seconds <= allowed, f"{what} took {seconds:.1f} s of {allowed:.1f}"
 
 
+def alive(process):
+    """False for a process that has ended, whether or not its parent has reaped it yet."""
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
 def assert_stops_promptly(process, what):
     children, start = process.children(), time.monotonic()
     assert process.terminate() == 0
     psutil.wait_procs(children, timeout=STOP_SECONDS)
-    assert [child for child in children if child.is_running() and child.status() != psutil.STATUS_ZOMBIE] == []
+    assert [child for child in children if alive(child)] == []
     assert_within(STOP_SECONDS, time.monotonic() - start, f"stopping {what}")
 
 

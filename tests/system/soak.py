@@ -3,9 +3,12 @@
 import random
 import time
 from collections import Counter
+from contextlib import suppress
 
+import psutil
 import pytest
 
+from tests.system.faults import alive
 from tests.system.traffic import Traffic
 
 KILLS = 60
@@ -24,10 +27,15 @@ class Saboteur:
         self.dice.choice(self.site.workers).start()
 
     def child(self):
-        def children():
-            return [child for worker in self.site.workers for child in worker.children() if not child.children()]
+        def kill_one():
+            with suppress(psutil.NoSuchProcess):  # the last victim may be reaped while we look
+                family = [child for worker in self.site.workers for child in worker.children()]
+                if leaves := [child for child in family if alive(child) and not child.children()]:
+                    self.dice.choice(leaves).kill()
+                    return True
+            return False
 
-        self.dice.choice(self.site.redis.wait_for(children, "a worker to have a child")).kill()
+        self.site.redis.wait_for(kill_one, "a worker to have a child")
 
     def api(self):
         self.dice.choice(self.site.servers).start().wait_ready()
