@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import subprocess
 
 import pytest
@@ -36,8 +35,8 @@ def test_each_metric_is_reported(http):
     assert named <= reported
 
 
-@pytest.mark.skipif(not shutil.which("promtool"), reason="promtool, which comes with Prometheus, is not installed")
 def test_the_alerts_fire_on_lost_flow_and_on_a_backlog_and_not_before(tmp_path):
+    promtool = harness.find_program("promtool")
     series = {
         'flowmend_max_flow{network="demo"}': "595 595 590 590 445 445 445",
         'flowmend_oldest_pending_age_seconds{network="demo"}': "0 1 0 0 30 90 150",
@@ -61,4 +60,4 @@ def test_the_alerts_fire_on_lost_flow_and_on_a_backlog_and_not_before(tmp_path):
     for name, text in files.items():
         (tmp_path / name).write_text(text)
     for command in (["check", "config", "prometheus.yml"], ["test", "rules", "cases.yml"]):
-        subprocess.run(["promtool", *command], cwd=tmp_path, check=True)
+        subprocess.run([promtool, *command], cwd=tmp_path, check=True)
