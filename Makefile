@@ -1,5 +1,5 @@
 # Each target creates what it needs in .venv. Only Python 3.11 or later and make are required.
-# ARGS is passed on:  make run ARGS="--port 9000"    make test ARGS="tests/library -x"
+# ARGS is passed on:  make run ARGS="--port 9000"    make test ARGS="tests/massbalance -x"
 
 PYTHON ?= python3
 BIN := .venv/bin

@@ -16,10 +16,10 @@ from benchmarks import cases, peers
 from benchmarks.timing import duration, figure, print_table, side_by_side
 from flowmend.demo import demo_document
 from massbalance import Flow, Network, WrongFlow
-from massbalance.amounts import from_units
 from massbalance.analyses import warm_up
 from massbalance.analyses.repair_plan import RepairPlan
-from massbalance.network import Flags
+from massbalance.model.amounts import from_units
+from massbalance.model.network import Flags
 
 SAMPLE = 100
 """The solves on which OR-Tools is timed."""

@@ -63,7 +63,10 @@ def stream(network: Network, pool: str, events: int, seed: int = 1) -> Stream:
         result.seconds.append(perf_counter() - began)
         result.visits.append(change.nodes_visited)
     massbalance.check(flow)
-    if massbalance.amounts.from_units(peers.ortools(peers.arcs_of(flow.network)), network.decimals) != flow.max_flow:
+    if (
+        massbalance.model.amounts.from_units(peers.ortools(peers.arcs_of(flow.network)), network.decimals)
+        != flow.max_flow
+    ):
         raise massbalance.WrongFlow(f"OR-Tools finds another value for {network.name}")
     return result
 

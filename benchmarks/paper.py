@@ -8,11 +8,11 @@ from pathlib import Path
 
 from benchmarks.timing import print_table
 from massbalance import Network
-from massbalance.amounts import from_units
 from massbalance.engine.solver import Solver
-from massbalance.proof import prove
+from massbalance.flow.proof import prove
+from massbalance.model.amounts import from_units
 
-DATASETS = Path(__file__).parent.parent / "tests/library/cases/paper.json"
+DATASETS = Path(__file__).parent.parent / "tests/massbalance/flow/cases/paper.json"
 
 
 def run() -> None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ortools.graph.python import max_flow
 
 from massbalance import Network
-from massbalance.amounts import ABSENT, UNLIMITED
+from massbalance.model.amounts import ABSENT, UNLIMITED
 
 
 class Arcs(NamedTuple):

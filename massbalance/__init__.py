@@ -4,7 +4,11 @@ The names in `__all__` are the public interface. The modules behind them may cha
 """
 
 from massbalance.analyses import AnalysisLimits, analyze
-from massbalance.errors import (
+from massbalance.flow.change import Change, Cut, WhatIf
+from massbalance.flow.flow import Flow, solve
+from massbalance.flow.proof import check
+from massbalance.formats import read, write
+from massbalance.model.errors import (
     Fault,
     InvalidAnalysis,
     InvalidEvent,
@@ -15,12 +19,8 @@ from massbalance.errors import (
     UnboundedFlow,
     WrongFlow,
 )
-from massbalance.flow import Flow, solve
-from massbalance.formats import read, write
-from massbalance.limits import Limits
-from massbalance.network import Network
-from massbalance.outcomes import Change, Cut, WhatIf
-from massbalance.proof import check
+from massbalance.model.limits import Limits
+from massbalance.model.network import Network
 
 __all__ = [
     "AnalysisLimits",

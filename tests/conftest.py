@@ -4,7 +4,8 @@ import signal
 
 import pytest
 
-pytest.register_assert_rewrite("tests.harness")
+pytest.register_assert_rewrite("tests.harness", "tests.service.rig")
+pytest_plugins = ["tests.service.fixtures"]
 
 from tests import harness  # noqa: E402
 from tests.harness.machine import find_chromium  # noqa: E402

@@ -15,7 +15,7 @@ from fastapi import FastAPI
 from fastapi.concurrency import run_in_threadpool
 from sqlalchemy import create_engine, text
 
-from service.tasks import celery_app
+from flowmend_service.tasks import celery_app
 
 engine = create_engine(os.environ["FLOWMEND_DATABASE_URL"])
 celery = celery_app(os.environ["FLOWMEND_BROKER_URL"])

@@ -8,7 +8,8 @@ from time import perf_counter
 from typing import Any
 from urllib.parse import urlsplit
 
-from massbalance import Network, exact_json
+from massbalance import Network
+from massbalance.model import exact_json
 
 MOST_DOWN = 10
 WAIT = {"Prefer": "wait=60"}

@@ -14,10 +14,10 @@ from benchmarks import peers
 from benchmarks.cases import grid_document
 from benchmarks.service.client import Remote, in_turn, upload
 from benchmarks.timing import duration, figure, print_table, side_by_side
-from massbalance import exact_json
-from service.store import networks
-from service.store.database import Database
-from worker.warm import WarmFlows
+from flowmend_service.store import networks
+from flowmend_service.store.database import Database
+from flowmend_worker.warm import WarmFlows
+from massbalance.model import exact_json
 
 
 class Measured(NamedTuple):

@@ -10,7 +10,7 @@ FlowmendError
 from collections.abc import Iterable
 
 from flowmend.client.replies import Job
-from massbalance.errors import Fault
+from massbalance.model.errors import Fault
 
 
 class FlowmendError(Exception):

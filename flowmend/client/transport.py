@@ -13,8 +13,8 @@ import httpx
 import msgspec
 
 from flowmend.client.errors import Refused, Unreachable
-from massbalance import exact_json
-from massbalance.errors import Fault
+from massbalance.model import exact_json
+from massbalance.model.errors import Fault
 
 T = TypeVar("T")
 

@@ -10,9 +10,10 @@ import massbalance
 from flowmend.commands import analyze_display
 from flowmend.commands.files import NetworkFile, plain_errors, progress, takes_network_file
 from flowmend.commands.part_flags import Fail, FailNode, Repair, RepairNode, part_events
-from massbalance import analyses, exact_json
-from massbalance.errors import InvalidEvent
-from massbalance.outcomes import WhatIf
+from massbalance import analyses
+from massbalance.flow.change import WhatIf
+from massbalance.model import exact_json
+from massbalance.model.errors import InvalidEvent
 
 commands = typer.Typer()
 

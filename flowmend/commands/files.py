@@ -15,8 +15,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from massbalance import formats
-from massbalance.errors import MassBalanceError
-from massbalance.network import Network
+from massbalance.model.errors import MassBalanceError
+from massbalance.model.network import Network
 
 _QUIET_SECONDS = 2
 

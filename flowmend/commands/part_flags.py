@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from massbalance.errors import Fault, InvalidEvent
-from massbalance.network import Network
+from massbalance.model.errors import Fault, InvalidEvent
+from massbalance.model.network import Network
 
 Fail = Annotated[
     list[str] | None, typer.Option(metavar="ID", help="Fail this edge, or else this node. May be repeated.")

@@ -9,7 +9,7 @@ import typer
 
 from flowmend.client import Cut, Job, MaxFlow, Network
 from flowmend.commands.terminal import harmless, print_table
-from massbalance import exact_json
+from massbalance.model import exact_json
 
 _MOST_LISTED = 20
 _VERBS = {"fail": "failed", "repair": "repaired", "add_edge": "added", "add_node": "added", "remove_edge": "removed"}

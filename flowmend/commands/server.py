@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Literal, NoReturn
 import typer
 
 if TYPE_CHECKING:
-    from service.settings import Settings
-    from service.store.database import Database
+    from flowmend_service.settings import Settings
+    from flowmend_service.store.database import Database
 
 commands = typer.Typer()
 key_commands = typer.Typer(no_args_is_help=True, help="Make, list and revoke the keys that callers need.")
@@ -29,11 +29,11 @@ def serve(
 ) -> None:
     """Serve the API and the dashboard. Without FLOWMEND_BROKER_URL, run the jobs too."""
     _exit_on_signals()
-    from service import tasks
-    from service.api.access import HOW_TO_MAKE_A_KEY, is_loopback
-    from service.api.app import Server
-    from service.api.context import Context
-    from service.store import keys
+    from flowmend_service import tasks
+    from flowmend_service.api.access import HOW_TO_MAKE_A_KEY, is_loopback
+    from flowmend_service.api.app import Server
+    from flowmend_service.api.context import Context
+    from flowmend_service.store import keys
 
     with _installation(daemon=True) as (settings, database), ExitStack() as stack:
         if settings.admin_key:
@@ -44,12 +44,14 @@ def serve(
         if demo:
             _add_demo(database)
         if settings.broker_url:
-            ring: tasks.Ring = stack.enter_context(closing(tasks.Mailbox(tasks.Publisher(settings.broker_url), "ring")))
+            enqueue: tasks.Enqueue = stack.enter_context(
+                closing(tasks.Mailbox(tasks.Publisher(settings.broker_url), "publisher"))
+            )
         else:
-            from worker.embedded import embedded_workers
+            from flowmend_worker.embedded import embedded_workers
 
-            ring = stack.enter_context(embedded_workers(database, settings))
-        Server(Context(settings, database, ring), host, port).run()
+            enqueue = stack.enter_context(embedded_workers(database, settings))
+        Server(Context(settings, database, enqueue), host, port).run()
 
 
 @commands.command()
@@ -61,7 +63,7 @@ def worker(
 ) -> None:
     """Run the jobs of a service that has FLOWMEND_BROKER_URL, as Celery workers."""
     _exit_on_signals()
-    from worker.celery_workers import supervise
+    from flowmend_worker.celery_workers import supervise
 
     with _installation(daemon=True) as (settings, _):
         if not settings.broker_url:
@@ -82,7 +84,7 @@ def verify(
     revision: Annotated[int | None, typer.Option(min=0, help="A past revision. Default: the last applied.")] = None,
 ) -> None:
     """Prove a network's stored flow and cut from the database alone. Exits with 1 if they are wrong."""
-    from service.store import maintenance
+    from flowmend_service.store import maintenance
 
     with _installation() as (_, database):
         proved = maintenance.verify(database, name, revision)
@@ -95,7 +97,7 @@ def prune(
     network: Annotated[str | None, typer.Option(help="Only this network. Default: all.")] = None,
 ) -> None:
     """Delete old history and finished jobs. The current state and waiting work always stay."""
-    from service.store import maintenance
+    from flowmend_service.store import maintenance
 
     with _installation() as (_, database):
         trimmed = maintenance.prune(database, datetime.now(UTC) - timedelta(days=keep_days), network)
@@ -111,7 +113,7 @@ def create_key(
     ],
 ) -> None:
     """Print a new key. It cannot be shown again, and from now on every caller needs a key."""
-    from service.store import keys
+    from flowmend_service.store import keys
 
     with _installation() as (_, database):
         typer.echo(keys.create(database, name, keys.Role(role)))
@@ -120,7 +122,7 @@ def create_key(
 @key_commands.command("list")
 def list_keys() -> None:
     """List the keys' names and roles."""
-    from service.store import keys
+    from flowmend_service.store import keys
 
     with _installation() as (_, database), database.look() as connection:
         found = keys.every(connection)
@@ -133,7 +135,7 @@ def list_keys() -> None:
 @key_commands.command("revoke")
 def revoke_key(name: Annotated[str, typer.Argument(help="The key's name.")]) -> None:
     """End a key at once. Revoking the last one does not open the service again."""
-    from service.store import keys
+    from flowmend_service.store import keys
 
     with _installation() as (_, database):
         keys.revoke(database, name)
@@ -146,12 +148,12 @@ def _installation(*, daemon: bool = False) -> Iterator[tuple["Settings", "Databa
     from pydantic import ValidationError
     from sqlalchemy.exc import DatabaseError
 
-    from massbalance.errors import MassBalanceError
-    from migrations import UnknownSchema
-    from service.errors import Refusal, Unavailable
-    from service.logs import configure_logging
-    from service.settings import Settings, explain
-    from service.store.database import Database
+    from flowmend_migrations import UnknownSchema
+    from flowmend_service.errors import Refusal, Unavailable
+    from flowmend_service.logs import configure_logging
+    from flowmend_service.settings import Settings, explain
+    from flowmend_service.store.database import Database
+    from massbalance.model.errors import MassBalanceError
 
     try:
         settings = Settings()
@@ -172,9 +174,9 @@ def _installation(*, daemon: bool = False) -> Iterator[tuple["Settings", "Databa
 
 def _add_demo(database: "Database") -> None:
     from flowmend.demo import demo_document
-    from massbalance.network import Network
-    from service.errors import NameTaken
-    from service.store import jobs, networks, uploads
+    from flowmend_service.errors import NameTaken
+    from flowmend_service.store import jobs, networks, uploads
+    from massbalance.model.network import Network
 
     with suppress(NameTaken):
         networks.create(database, uploads.pack(Network.from_dict(demo_document())), jobs.Origin())

@@ -12,9 +12,10 @@ import massbalance
 from flowmend.commands.files import NetworkFile, plain_errors, progress, takes_network_file
 from flowmend.commands.part_flags import Fail, FailNode, part_events
 from flowmend.commands.terminal import harmless
-from massbalance import Flow, exact_json, formats
-from massbalance.amounts import UNLIMITED, from_units, limit_from_units
-from massbalance.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY
+from massbalance import Flow, formats
+from massbalance.model import exact_json
+from massbalance.model.amounts import UNLIMITED, from_units, limit_from_units
+from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY
 
 commands = typer.Typer()
 

@@ -13,15 +13,14 @@ Numba is imported only when an analysis runs, so a request can be checked withou
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from massbalance import engine
 from massbalance.analyses.analysis import DEFAULT_ANALYSIS_LIMITS, Analysis, AnalysisLimits, Result, refuse_above
 from massbalance.analyses.availability import Availability
 from massbalance.analyses.criticality import Criticality
 from massbalance.analyses.repair_plan import RepairPlan
 from massbalance.analyses.upgrades import Upgrades
-from massbalance.errors import Fault, InvalidAnalysis, quote
-from massbalance.flow import Flow, solve
-from massbalance.network import Network
+from massbalance.flow.flow import Flow, solve
+from massbalance.model.errors import Fault, InvalidAnalysis, quote
+from massbalance.model.network import Network
 
 __all__ = ["TYPES", "Analysis", "AnalysisLimits", "analyze", "parse", "warm_up"]
 
@@ -76,8 +75,8 @@ def parse(
 
 def warm_up() -> None:
     """Compile the engine's kernels and those of the analyses, or load them from the cache."""
-    engine.warm_up()
     edges = [{"from": "a", "to": "b", "capacity": 1, "mttf_hours": 1}]
     flow = solve(Network.from_dict({"edges": edges, "sources": ["a"], "sinks": ["b"]}))
+    flow.what_if([{"type": "fail", "node": "b"}])
     analyze(flow, "criticality")
     analyze(flow, "availability", horizon_hours=1, runs=1)

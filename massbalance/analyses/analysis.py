@@ -14,10 +14,10 @@ from typing import Any, ClassVar, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from massbalance.errors import Fault, LimitExceeded, quote
-from massbalance.fields import Check, Shape, optional
-from massbalance.flow import Flow
-from massbalance.network import Network
+from massbalance.flow.flow import Flow
+from massbalance.model.checks import Check, Shape, optional
+from massbalance.model.errors import Fault, LimitExceeded, quote
+from massbalance.model.network import Network
 
 Result = dict[str, Any]
 Workspace = TypeVar("Workspace")

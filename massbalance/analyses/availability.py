@@ -17,7 +17,6 @@ from typing import TYPE_CHECKING, NamedTuple, TypedDict
 
 import numpy as np
 
-from massbalance.amounts import from_units
 from massbalance.analyses.analysis import (
     DEFAULT_REPAIR_HOURS,
     Analysis,
@@ -29,11 +28,12 @@ from massbalance.analyses.analysis import (
     whole_number,
 )
 from massbalance.analyses.estimates import confidence_interval
-from massbalance.errors import InvalidAnalysis
-from massbalance.fields import Shape, hours, optional
-from massbalance.flow import Flow
-from massbalance.network import Amounts, Flags, Floats, Network
-from massbalance.parts import CUT_CAPACITY
+from massbalance.flow.flow import Flow
+from massbalance.model.amounts import from_units
+from massbalance.model.checks import Shape, hours, optional
+from massbalance.model.errors import InvalidAnalysis
+from massbalance.model.network import Amounts, Flags, Floats, Network
+from massbalance.model.parts import CUT_CAPACITY
 
 if TYPE_CHECKING:
     from massbalance.analyses.kernels.sandbox import Sandbox

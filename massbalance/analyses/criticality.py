@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from massbalance.amounts import from_units
 from massbalance.analyses.analysis import Analysis, Result, name_of, steps_per_chunk, whole_number
-from massbalance.errors import quote
-from massbalance.fields import Shape, optional
-from massbalance.flow import Flow
-from massbalance.network import Amounts, Flags
+from massbalance.flow.flow import Flow
+from massbalance.model.amounts import from_units
+from massbalance.model.checks import Shape, optional
+from massbalance.model.errors import quote
+from massbalance.model.network import Amounts, Flags
 
 if TYPE_CHECKING:
     from massbalance.analyses.kernels.routes import Routes

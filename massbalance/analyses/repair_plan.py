@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
-from massbalance.amounts import EXACT, from_units, to_decimal
 from massbalance.analyses.analysis import (
     DEFAULT_REPAIR_HOURS,
     Analysis,
@@ -25,9 +24,10 @@ from massbalance.analyses.analysis import (
     whole_number,
 )
 from massbalance.analyses.repair_orders import Order, Search, best_order, finished_sets, schedule
-from massbalance.fields import Shape
-from massbalance.flow import Flow
-from massbalance.network import Network
+from massbalance.flow.flow import Flow
+from massbalance.model.amounts import EXACT, from_units, to_decimal
+from massbalance.model.checks import Shape
+from massbalance.model.network import Network
 
 if TYPE_CHECKING:
     from massbalance.analyses.kernels.sandbox import Sandbox
@@ -41,7 +41,7 @@ _MOST_LOOKUPS = 600_000
 """Bounds the time that a search spends in Python, on flows that it already knows."""
 
 
-class Findings(TypedDict):
+class Chunk(TypedDict):
     """What one chunk found."""
 
     shortfalls: list[tuple[int, int]]
@@ -64,7 +64,7 @@ class RepairPlan(Analysis):
             return self._chunks_for(1 << count, steps_per_chunk(flow.network, _WEIGHT))
         return self._chunks_for(1 if self.crews >= count else _SEARCHES, 1)
 
-    def run_chunk(self, flow: Flow, index: int) -> Findings:
+    def run_chunk(self, flow: Flow, index: int) -> Chunk:
         durations, _ = _durations(flow.network)
         budget, count = steps_per_chunk(flow.network, _WEIGHT), len(durations)
         shortfalls = _Shortfalls(self._workspace(flow, _sandbox), flow.network)
@@ -78,9 +78,9 @@ class RepairPlan(Analysis):
                 order = search.greedy_order(backward=index % 2 == 0, at_once=math.ceil(count**2 / budget))
                 order = search.improved(order, Random(index))
             sets = finished_sets([slot.repair for slot in sorted(schedule(order, durations, self.crews))])
-        return Findings(shortfalls=list(zip(sets, shortfalls(sets), strict=True)), order=order)
+        return Chunk(shortfalls=list(zip(sets, shortfalls(sets), strict=True)), order=order)
 
-    def combine(self, flow: Flow, chunks: Sequence[Findings]) -> Result:
+    def combine(self, flow: Flow, chunks: Sequence[Chunk]) -> Result:
         network, parts = flow.network, _failed_parts(flow.network)
         durations, places = _durations(network)
         known = {done: shortfall for chunk in chunks for done, shortfall in chunk["shortfalls"]}

@@ -9,16 +9,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from massbalance.amounts import limit_from_units
 from massbalance.analyses.analysis import Analysis, Result, name_of, steps_per_chunk, whole_number
-from massbalance.fields import Shape
-from massbalance.flow import Flow
+from massbalance.flow.flow import Flow
+from massbalance.model.amounts import limit_from_units
+from massbalance.model.checks import Shape
 
 if TYPE_CHECKING:
     from massbalance.analyses.kernels.routes import Routes
 
 Gains = list[tuple[int, int]]
-"""Lanes, with what each gains. Edge e has the lanes 2e, forward, and 2e + 1, backward."""
+"""Bounds, with what each gains. Edge e has the bounds 2e, forward, and 2e + 1, backward."""
 
 _WEIGHT = 30
 """Each gain takes several searches from one end of the network to the other."""
@@ -31,19 +31,19 @@ class Upgrades(Analysis):
     top: int | None = None
 
     def chunk_count(self, flow: Flow) -> int:
-        lanes = self._workspace(flow, _routes).gaining_lanes
-        return self._chunks_for(len(lanes), steps_per_chunk(flow.network, _WEIGHT))
+        bounds = self._workspace(flow, _routes).gaining_bounds
+        return self._chunks_for(len(bounds), steps_per_chunk(flow.network, _WEIGHT))
 
     def run_chunk(self, flow: Flow, index: int) -> Gains:
         routes = self._workspace(flow, _routes)
-        lanes = routes.gaining_lanes[index :: self.chunk_count(flow)]
-        return list(zip(lanes.tolist(), routes.gains(lanes).tolist(), strict=True))
+        bounds = routes.gaining_bounds[index :: self.chunk_count(flow)]
+        return list(zip(bounds.tolist(), routes.gains(bounds).tolist(), strict=True))
 
     def combine(self, flow: Flow, chunks: Sequence[Gains]) -> Result:
         network, items = flow.network, []
         best_first = sorted((pair for chunk in chunks for pair in chunk), key=lambda pair: (-pair[1], pair[0]))
-        for lane, units in best_first[: self.top]:
-            edge, is_backward = divmod(lane, 2)
+        for bound, units in best_first[: self.top]:
+            edge, is_backward = divmod(bound, 2)
             gain = limit_from_units(units, network.decimals)
             field = "reverse_capacity" if is_backward and not network.edges.two_way[edge] else "capacity"
             items.append(name_of(network, edge) | {"gain": gain, "useful_increase": gain, "field": field})

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from massbalance.amounts import UNLIMITED
-from massbalance.engine import bags, heaps
+from massbalance.engine import heaps, intset
 from massbalance.engine.compiler import inline, int64, kernel
 from massbalance.engine.forests import refresh, supports
 from massbalance.engine.graph import (
@@ -31,6 +30,7 @@ from massbalance.engine.graph import (
 )
 from massbalance.engine.loops import untangle
 from massbalance.engine.pseudoflow import pseudoflow
+from massbalance.model.amounts import UNLIMITED
 
 _STRANDED: Any = np.True_
 _CONNECTED: Any = np.False_
@@ -101,15 +101,15 @@ def settle(g: Graph, visits: int) -> None:
 
 @kernel
 def _any_unbalanced(g: Graph) -> bool:
-    """Also clears the bag of vertices that are back in balance."""
+    """Also clears the set of vertices that are back in balance."""
     count = 0
-    while bags.size(g.unbalanced):
-        v = bags.pop(g.unbalanced)
+    while intset.size(g.unbalanced):
+        v = intset.pop(g.unbalanced)
         if g.vertices[v].excess != 0 and not is_root(g, v):
             g.queue[count] = v
             count += 1
     for v in g.queue[:count]:
-        bags.add(g.unbalanced, v)
+        intset.add(g.unbalanced, v)
     return count > 0
 
 
@@ -121,10 +121,10 @@ def _has_need(g: Graph, side: int, v: int, stranded: bool) -> bool:
 
 @kernel
 def _any_need(g: Graph, side: int, stranded: bool) -> bool:
-    v = bags.first(g.unbalanced)
-    while v != bags.END and not _has_need(g, side, v, stranded):
-        v = bags.after(g.unbalanced, v)
-    return v != bags.END
+    v = intset.first(g.unbalanced)
+    while v != intset.END and not _has_need(g, side, v, stranded):
+        v = intset.after(g.unbalanced, v)
+    return v != intset.END
 
 
 @kernel
@@ -135,11 +135,11 @@ def _hand_on(g: Graph, side: int, stranded: bool) -> None:
     back flow instead: upstream from an excess, downstream from a deficit. The farthest vertex goes first, so amounts
     that meet travel on together, and each vertex is handled once.
     """
-    v = bags.first(g.unbalanced)
-    while v != bags.END:
+    v = intset.first(g.unbalanced)
+    while v != intset.END:
         if _has_need(g, side, v, stranded):
             enqueue(g, _turn(g, side, v, stranded), v)
-        v = bags.after(g.unbalanced, v)
+        v = intset.after(g.unbalanced, v)
     while heaps.size(g.heap):
         v = dequeue(g)
         if need(g, side, v) <= 0:
@@ -154,7 +154,7 @@ def _hand_on(g: Graph, side: int, stranded: bool) -> None:
             for a in scan(g, v):
                 _pass_on(g, side, v, a, stranded)
         if need(g, side, v) > 0:
-            bags.add(g.unbalanced, v)
+            intset.add(g.unbalanced, v)
 
 
 @inline

@@ -11,7 +11,7 @@ that a vertex that loses its support can take a detour by lowering the ranks alo
 where exact distances would have to be raised in all that hangs on the vertex.
 """
 
-from massbalance.engine import bags, heaps
+from massbalance.engine import heaps, intset
 from massbalance.engine.compiler import inline, kernel
 from massbalance.engine.graph import (
     FAR,
@@ -54,14 +54,14 @@ def refresh(g: Graph) -> None:
     """Bring both forests up to date with the stale arcs."""
     tally = g.tally[0]
     for side in (SOURCE, SINK):
-        if tally.ranked and bags.size(g.stale):
+        if tally.ranked and intset.size(g.stale):
             _prune(g, side)
             _extend(g, side)
     if not tally.ranked:
         for side in (SOURCE, SINK):
             regrow(g, side)
     tally.ranked = tally.vertex_count
-    bags.clear(g.stale)
+    intset.clear(g.stale)
 
 
 @inline
@@ -74,7 +74,7 @@ def _ends(g: Graph, side: int, a: int) -> tuple[int, int]:
 def _place(g: Graph, side: int, v: int, tier: int, rank: int) -> None:
     g.tier[side, v], g.rank[side, v] = tier, rank
     if side == SOURCE and is_inside(g, v) != g.vertices[v].was_inside:
-        bags.add(g.moved, v)
+        intset.add(g.moved, v)
 
 
 @kernel
@@ -85,12 +85,12 @@ def _prune(g: Graph, side: int) -> None:
     """
     tally = g.tally[0]
     budget = tally.visits + 3 * tally.vertex_count + 64
-    a = bags.first(g.stale)
-    while a != bags.END:
+    a = intset.first(g.stale)
+    while a != intset.END:
         v = _ends(g, side, a)[1]
         if g.tier[side, v] < g.tiers and g.arcs[a].residual <= 0:
             enqueue(g, g.rank[side, v], v)
-        a = bags.after(g.stale, a)
+        a = intset.after(g.stale, a)
     for v in range(tally.ranked, tally.vertex_count):  # The exits of nodes that were just split.
         enqueue(g, g.rank[side, v], v)
     while heaps.size(g.heap):
@@ -149,7 +149,7 @@ def _cut_off(g: Graph, side: int, count: int) -> None:
                 if g.rank[side, w] > g.rank[side, v]:
                     enqueue(g, g.rank[side, w], w)
             elif g.tier[side, w] < g.tiers:
-                bags.add(g.stale, rootward(g, side, a))  # It may pass on a poorer tier.
+                intset.add(g.stale, rootward(g, side, a))  # It may pass on a poorer tier.
 
 
 @kernel
@@ -158,8 +158,8 @@ def _extend(g: Graph, side: int) -> None:
     tier = -1
     while tier < g.tiers:
         count, next_tier = 0, g.tiers
-        a = bags.first(g.stale)
-        while a != bags.END:
+        a = intset.first(g.stale)
+        while a != intset.END:
             support, v = _ends(g, side, a)
             if g.tier[side, support] < g.tier[side, v] and g.arcs[a].residual > 0:
                 if g.tier[side, support] == tier:
@@ -168,7 +168,7 @@ def _extend(g: Graph, side: int) -> None:
                     count += 1
                 else:
                     next_tier = min(next_tier, g.tier[side, support])
-            a = bags.after(g.stale, a)
+            a = intset.after(g.stale, a)
         if count:
             _spread(g, side, count)
         tier = next_tier
@@ -188,7 +188,7 @@ def regrow(g: Graph, side: int) -> None:
     if side == SOURCE:
         for v in range(g.tally[0].vertex_count):
             if g.vertices[v].was_inside and not is_inside(g, v):
-                bags.add(g.moved, v)
+                intset.add(g.moved, v)
 
 
 @kernel

@@ -10,7 +10,7 @@ that ratio; the last drains the sinks. Only roots may stay out of balance: the l
 richer source replace a poorer one. It holds even while other vertices have an excess or a deficit, so the flow is
 the best one as soon as they are all in balance.
 
-Flow moves through `push`, and capacities change through `set_capacity`. Both note in bags what the other
+Flow moves through `push`, and capacities change through `set_capacity`. Both note in sets what the other
 modules have to look at again, which is why none of them needs to scan the graph.
 """
 
@@ -19,10 +19,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from massbalance.engine import bags, heaps
-from massbalance.engine.bags import Bag
+from massbalance.engine import heaps, intset
 from massbalance.engine.compiler import inline, int64, kernel
 from massbalance.engine.heaps import Heap
+from massbalance.engine.intset import IntSet
 
 NONE = -1
 
@@ -37,7 +37,7 @@ FAR = 1 << 61
 """Beyond every rank and every place in the order. They are renumbered long before they drift that far."""
 
 ARC = np.dtype(
-    [("residual", "i8"), ("capacity", "i8"), ("head", "u4"), ("mate", "u4"), ("lane", "i4")],
+    [("residual", "i8"), ("capacity", "i8"), ("head", "u4"), ("mate", "u4"), ("bound", "i4")],
     align=True,
 )
 VERTEX = np.dtype(
@@ -50,7 +50,7 @@ VERTEX = np.dtype(
         ("via", "u4"),  # and the arc by which it did.
         ("stop", "u4"),  # How far `end` may advance before the arcs have to move.
         ("queued", "?"),  # Whether it is in `heap`.
-        ("was_inside", "?"),  # Whether it was on the source side of the last cut that was published.
+        ("was_inside", "?"),  # Whether it was on the source side of the last cut that was extracted.
     ],
     align=True,
 )
@@ -63,7 +63,7 @@ TALLY = np.dtype(
         ("pushes", "i8"),  # Movements of flow over an arc that does not touch a root.
         ("ranked", "i8"),  # The vertices that the forests know. 0 has them grown from nothing.
         ("is_ordered", "?"),  # False has the whole flow sorted again.
-        ("all_touched", "?"),  # True has every part published again.
+        ("all_touched", "?"),  # True has every part extracted again.
     ],
     align=True,
 )
@@ -76,15 +76,15 @@ class Graph(NamedTuple):
     tier: NDArray[np.int32]
     """By side and vertex, as is `rank`; see `forests`."""
     rank: NDArray[np.int64]
-    stale: Bag
+    stale: IntSet
     """Arcs that have opened or closed since the forests were refreshed."""
-    tangled: Bag
+    tangled: IntSet
     """Arcs whose flow runs against the order."""
-    touched: Bag
-    """One or both arcs of each pair that has changed since the results were published."""
-    moved: Bag
+    touched: IntSet
+    """One or both arcs of each pair that has changed since the results were extracted."""
+    moved: IntSet
     """Vertices that may have crossed the cut since then."""
-    unbalanced: Bag
+    unbalanced: IntSet
     """At least every vertex, roots aside, that is out of balance."""
     queue: NDArray[np.uint32]
     """Scratch space, as are the heaps."""
@@ -99,7 +99,7 @@ def new_graph(tiers: int, vertex_count: int, arc_count: int) -> Graph:
     empty: list[NDArray[Any]] = [np.empty(0, ARC), np.empty(0, VERTEX), np.empty((2, 0), "i4"), np.empty((2, 0), "i8")]
     tally = np.zeros(1, TALLY)
     tally["vertex_count"], tally["arc_count"] = vertex_count, arc_count
-    empty += [bags.new(0)] * 5 + [np.empty(0)] * 3 + [tally]
+    empty += [intset.new(0)] * 5 + [np.empty(0)] * 3 + [tally]
     g = enlarged(Graph(tiers, *empty), 0)
     g.vertices["order"][:tiers], g.vertices["order"][tiers] = -FAR, FAR
     return g
@@ -115,11 +115,11 @@ def enlarged(g: Graph, more_arcs: int) -> Graph:
         vertices=_padded(g.vertices, vertices),
         tier=_padded(g.tier, vertices),
         rank=_padded(g.rank, vertices),
-        stale=bags.enlarged(g.stale, arcs),
-        tangled=bags.enlarged(g.tangled, arcs),
-        touched=bags.enlarged(g.touched, arcs),
-        moved=bags.enlarged(g.moved, vertices),
-        unbalanced=bags.enlarged(g.unbalanced, vertices),
+        stale=intset.enlarged(g.stale, arcs),
+        tangled=intset.enlarged(g.tangled, arcs),
+        touched=intset.enlarged(g.touched, arcs),
+        moved=intset.enlarged(g.moved, vertices),
+        unbalanced=intset.enlarged(g.unbalanced, vertices),
         queue=np.empty(vertices, np.uint32),
         heap=heaps.new(vertices),
         other_heap=heaps.new(vertices),
@@ -187,7 +187,7 @@ def _add_residual(g: Graph, a: int, amount: int) -> None:
     before = g.arcs[a].residual
     g.arcs[a].residual = before + amount
     if g.tally[0].ranked and (before > 0) != (before + amount > 0):
-        bags.add(g.stale, a)
+        intset.add(g.stale, a)
 
 
 @kernel
@@ -195,7 +195,7 @@ def set_capacity(g: Graph, a: int, capacity: int) -> None:
     """Keeps the arc's flow, which has to fit."""
     _add_residual(g, a, capacity - g.arcs[a].capacity)
     g.arcs[a].capacity = capacity
-    bags.add(g.touched, a)
+    intset.add(g.touched, a)
 
 
 @inline
@@ -206,11 +206,11 @@ def push(g: Graph, a: int, amount: int) -> None:
     _add_residual(g, back, amount)
     g.vertices[u].excess -= amount
     g.vertices[v].excess += amount
-    bags.add(g.touched, a)
+    intset.add(g.touched, a)
     if flow(g, a) > 0 and g.vertices[u].order >= g.vertices[v].order:
-        bags.add(g.tangled, a)
+        intset.add(g.tangled, a)
     elif flow(g, a) < 0 and g.vertices[v].order >= g.vertices[u].order:
-        bags.add(g.tangled, back)
+        intset.add(g.tangled, back)
     g.tally[0].pushes += not is_root(g, min(u, v))
 
 

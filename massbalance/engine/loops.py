@@ -8,7 +8,7 @@ scanned moves into the gap between them.
 Cancelling a loop changes neither a vertex's balance nor who can reach whom.
 """
 
-from massbalance.engine import bags, heaps
+from massbalance.engine import heaps, intset
 from massbalance.engine.compiler import inline, int64, kernel
 from massbalance.engine.graph import FAR, SPACING, Graph, flow, is_root, new_stamp, push, scan, tail
 from massbalance.engine.heaps import Heap
@@ -21,9 +21,9 @@ def untangle(g: Graph) -> None:
     """Cancel every loop, and restore the order."""
     tally = g.tally[0]
     budget = tally.visits + tally.vertex_count + 64
-    is_local = tally.is_ordered and 16 * bags.size(g.tangled) < tally.vertex_count + 256
-    while is_local and bags.size(g.tangled):
-        a = bags.pop(g.tangled)
+    is_local = tally.is_ordered and 16 * intset.size(g.tangled) < tally.vertex_count + 256
+    while is_local and intset.size(g.tangled):
+        a = intset.pop(g.tangled)
         while is_local and flow(g, a) > 0 and g.vertices[tail(g, a)].order >= g.vertices[g.arcs[a].head].order:
             _mend(g, a)
             is_local = tally.visits < budget and abs(g.vertices[tail(g, a)].order) < FAR // 2
@@ -153,6 +153,6 @@ def sort_all(g: Graph) -> int:
                 for a in g.queue[emptied + 1 : depth]:
                     vertices[tail(g, a)].seen = 0
                 v, depth = int64(tail(g, g.queue[emptied])), emptied
-    bags.clear(g.tangled)
+    intset.clear(g.tangled)
     g.tally[0].is_ordered = True
     return sorted_from

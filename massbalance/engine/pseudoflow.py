@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from massbalance.engine import bags
+from massbalance.engine import intset
 from massbalance.engine.compiler import entry, inline, int64, kernel
 from massbalance.engine.forests import regrow
 from massbalance.engine.graph import NONE, SOURCE, SPACING, Graph, is_root, need, rootward
@@ -169,7 +169,7 @@ def _send_up(g: Graph, side: int, trees: _Trees, v: int) -> None:
 
 @inline
 def _abandon(g: Graph, trees: _Trees, top: int) -> None:
-    bags.add(g.unbalanced, top)
+    intset.add(g.unbalanced, top)
     g.queue[0], count = top, 1
     while count:
         count -= 1

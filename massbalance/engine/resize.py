@@ -7,12 +7,12 @@ the cut is filled at once, which leaves the opposite. Either way, balancing star
 import numpy as np
 from numpy.typing import NDArray
 
-from massbalance.amounts import MAX_FLOW, UNLIMITED
-from massbalance.engine import bags
+from massbalance.engine import intset
 from massbalance.engine.balance import balance, reach, same_tiers, settle
 from massbalance.engine.compiler import inline, int64, kernel
 from massbalance.engine.forests import is_inside, refresh, would_gain
 from massbalance.engine.graph import SINK, SOURCE, Graph, flow, is_root, push, set_capacity, tail
+from massbalance.model.amounts import MAX_FLOW, UNLIMITED
 
 Column = NDArray[np.int64]
 
@@ -88,5 +88,5 @@ def _fill(g: Graph, arcs: Column, capacities: Column, patience: int) -> bool:
 @inline
 def _unbalance(g: Graph, a: int, amount: int) -> None:
     push(g, a, amount)
-    bags.add(g.unbalanced, tail(g, a))
-    bags.add(g.unbalanced, g.arcs[a].head)
+    intset.add(g.unbalanced, tail(g, a))
+    intset.add(g.unbalanced, g.arcs[a].head)

@@ -5,13 +5,13 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from massbalance.amounts import ABSENT, EXACT
-from massbalance.engine import bags, steps, wiring
+from massbalance.engine import build, intset, steps
+from massbalance.engine.bounds import new_bounds
 from massbalance.engine.graph import SOURCE, enlarged
-from massbalance.engine.lanes import new_lanes
-from massbalance.errors import WrongFlow
-from massbalance.network import Amounts, Flags, Network, Positions
-from massbalance.results import Results
+from massbalance.model.amounts import ABSENT, EXACT
+from massbalance.model.errors import WrongFlow
+from massbalance.model.network import Amounts, Flags, Network, Positions
+from massbalance.model.results import Results
 
 
 class Report(NamedTuple):
@@ -43,10 +43,10 @@ class Solver:
             self.ratios = sorted(set(ratios), reverse=True)
             roots = {ratio: root for root, ratio in enumerate(self.ratios)}
             root[self._sources] = [roots[ratio] for ratio in ratios]
-        self.lanes = new_lanes(network, root, len(self.ratios), nodes.failed if split is None else split)
-        self.graph = wiring.build_graph(self.lanes)
+        self.bounds = new_bounds(network, root, len(self.ratios), nodes.failed if split is None else split)
+        self.graph = build.build_graph(self.bounds)
         self.results = Results.zeros(network)
-        self._due = bags.new(len(network.edges) + len(nodes))
+        self._due = intset.new(len(network.edges) + len(nodes))
         self._take_hold()
 
     @classmethod
@@ -100,7 +100,7 @@ class Solver:
 
     @property
     def nbytes(self) -> int:
-        own = (*self.graph[1:], self.lanes.root, self.lanes.exit, self.lanes.arc, *self.results, self._due)
+        own = (*self.graph[1:], self.bounds.root, self.bounds.exit, self.bounds.arc, *self.results, self._due)
         return sum(array.nbytes for array in own)
 
     def _all_parts(self) -> Amounts:
@@ -108,7 +108,7 @@ class Solver:
 
     def _take_hold(self) -> None:
         """Keep what is slow to make each time."""
-        self._handle = steps.hold(self.graph, self.lanes, self.results, self._due)
+        self._handle = steps.hold(self.graph, self.bounds, self.results, self._due)
         self._excess, self._visits = self.graph.vertices["excess"], self.graph.tally["visits"]
 
     def _run(self, operation: int, parts: Amounts) -> Report:

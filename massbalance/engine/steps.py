@@ -3,115 +3,115 @@
 import numpy as np
 from numba.typed import List
 
-from massbalance.amounts import UNLIMITED
-from massbalance.engine import bags
-from massbalance.engine.bags import Bag
+from massbalance.engine import intset
 from massbalance.engine.balance import balance, reach
+from massbalance.engine.bounds import DEMAND, SUPPLY, THROUGH, Bounds, bounds_of, entry_of, limit, node_bound
+from massbalance.engine.build import rewire
 from massbalance.engine.compiler import entry, inline, kernel
+from massbalance.engine.extract import Differences, extract
 from massbalance.engine.forests import refresh
 from massbalance.engine.graph import NONE, SINK, Graph, flow, is_root, push, scan, set_capacity, tail
-from massbalance.engine.lanes import DEMAND, SUPPLY, THROUGH, Lanes, entry_of, lanes_of, limit, node_lane
+from massbalance.engine.intset import IntSet
 from massbalance.engine.loops import sort_all, untangle
 from massbalance.engine.pseudoflow import pseudoflow
-from massbalance.engine.publish import Differences, publish
 from massbalance.engine.resize import resize, usual_patience
-from massbalance.engine.wiring import rewire
-from massbalance.network import Amounts
-from massbalance.results import Results
+from massbalance.model.amounts import UNLIMITED
+from massbalance.model.network import Amounts
+from massbalance.model.results import Results
 
 REBALANCE, ADOPT, START_EMPTY, START_SATURATED = range(4)
 
-Handle = list[tuple[Graph, Lanes, Results, Bag]]
+Handle = list[tuple[Graph, Bounds, Results, IntSet]]
 """A list of one, which Python hands over as a single pointer. Passing its arrays would cost more than most events."""
 
 
 @entry
-def hold(g: Graph, lanes: Lanes, results: Results, due: Bag) -> Handle:
+def hold(g: Graph, bounds: Bounds, results: Results, due: IntSet) -> Handle:
     handle: Handle = List()
-    handle.append((g, lanes, results, due))
+    handle.append((g, bounds, results, due))
     return handle
 
 
 @entry
 def prepare(handle: Handle, parts: Amounts) -> int:
     """See `rewire`, which has to come before `run`."""
-    g, lanes, _, _ = handle[0]
-    return rewire(g, lanes, parts)
+    g, bounds, _, _ = handle[0]
+    return rewire(g, bounds, parts)
 
 
 @entry
 def run(handle: Handle, operation: int, parts: Amounts) -> tuple[bool, Differences]:
-    """Do one operation, and publish what it changed. The flag is False if the flow has no bound."""
-    g, lanes, results, due = handle[0]
+    """Do one operation, and extract what it changed. The flag is False if the flow has no bound."""
+    g, bounds, results, due = handle[0]
     is_bounded = True
     if operation == ADOPT:
-        _adopt(g, lanes, parts, results.edge_flow)
+        _adopt(g, bounds, parts, results.edge_flow)
     else:
         if operation == START_EMPTY:
-            _flood(g, lanes)
+            _flood(g, bounds)
         elif operation == START_SATURATED:
-            _saturate(g, lanes)
-        arcs, capacities = _new_capacities(g, lanes, parts)
+            _saturate(g, bounds)
+        arcs, capacities = _new_capacities(g, bounds, parts)
         is_bounded = resize(g, arcs, capacities, 0 if operation == START_EMPTY else usual_patience(g))
     untangle(g)
     refresh(g)
-    return is_bounded, publish(g, lanes, results, due, parts if operation < START_EMPTY else parts[:0])
+    return is_bounded, extract(g, bounds, results, due, parts if operation < START_EMPTY else parts[:0])
 
 
 @entry
-def _new_capacities(g: Graph, lanes: Lanes, parts: Amounts) -> tuple[Amounts, Amounts]:
+def _new_capacities(g: Graph, bounds: Bounds, parts: Amounts) -> tuple[Amounts, Amounts]:
     """The arcs that do not yet have their parts' limits, and those limits."""
     arcs, capacities = np.empty(3 * len(parts), np.int64), np.empty(3 * len(parts), np.int64)
     count = 0
     for part in parts:
-        for lane in lanes_of(lanes, part):
-            if lanes.arc[lane] != NONE and g.arcs[lanes.arc[lane]].capacity != limit(lanes, lane):
-                arcs[count], capacities[count] = lanes.arc[lane], limit(lanes, lane)
+        for bound in bounds_of(bounds, part):
+            if bounds.arc[bound] != NONE and g.arcs[bounds.arc[bound]].capacity != limit(bounds, bound):
+                arcs[count], capacities[count] = bounds.arc[bound], limit(bounds, bound)
                 count += 1
     return arcs[:count], capacities[:count]
 
 
 @kernel
-def _adopt(g: Graph, lanes: Lanes, parts: Amounts, edge_flow: Amounts) -> None:
+def _adopt(g: Graph, bounds: Bounds, parts: Amounts, edge_flow: Amounts) -> None:
     """Take over the parts' limits and the edges' flows, which the caller knows to be the best flow and free of loops.
 
     That is how a stored flow is loaded, and how a change is undone. The nodes' flows follow from the edges'.
     """
     for part in parts:
-        for lane in lanes_of(lanes, part):
-            if lanes.arc[lane] != NONE:
-                _adopt_lane(g, lanes, lane, edge_flow)
+        for bound in bounds_of(bounds, part):
+            if bounds.arc[bound] != NONE:
+                _adopt_bound(g, bounds, bound, edge_flow)
     for part in parts:
-        if part < len(lanes.tail):
-            _adopt_node(g, lanes, lanes.tail[part])
-            _adopt_node(g, lanes, lanes.head[part])
+        if part < len(bounds.tail):
+            _adopt_node(g, bounds, bounds.tail[part])
+            _adopt_node(g, bounds, bounds.head[part])
 
 
 @inline
-def _adopt_lane(g: Graph, lanes: Lanes, lane: int, edge_flow: Amounts) -> None:
-    a = lanes.arc[lane]
-    if g.arcs[a].capacity != limit(lanes, lane):
-        set_capacity(g, a, limit(lanes, lane))
-    if lane < 2 * len(lanes.tail):
-        net = _given(lane, edge_flow) - _given(g.arcs[g.arcs[a].mate].lane, edge_flow)
+def _adopt_bound(g: Graph, bounds: Bounds, bound: int, edge_flow: Amounts) -> None:
+    a = bounds.arc[bound]
+    if g.arcs[a].capacity != limit(bounds, bound):
+        set_capacity(g, a, limit(bounds, bound))
+    if bound < 2 * len(bounds.tail):
+        net = _given(bound, edge_flow) - _given(g.arcs[g.arcs[a].mate].bound, edge_flow)
         if net != flow(g, a):
             push(g, a, net - flow(g, a))
 
 
 @inline
-def _given(lane: int, edge_flow: Amounts) -> int:
-    if not 0 <= lane < 2 * len(edge_flow):
+def _given(bound: int, edge_flow: Amounts) -> int:
+    if not 0 <= bound < 2 * len(edge_flow):
         return 0
-    return max(-edge_flow[lane // 2] if lane % 2 else edge_flow[lane // 2], 0)
+    return max(-edge_flow[bound // 2] if bound % 2 else edge_flow[bound // 2], 0)
 
 
 @kernel
-def _adopt_node(g: Graph, lanes: Lanes, node: int) -> None:
-    """Put on a node's own lanes the flow that balances it."""
-    entrance, exit = g.vertices[entry_of(lanes, node)], g.vertices[lanes.exit[node]]
+def _adopt_node(g: Graph, bounds: Bounds, node: int) -> None:
+    """Put on a node's own bounds the flow that balances it."""
+    entrance, exit = g.vertices[entry_of(bounds, node)], g.vertices[bounds.exit[node]]
     if entrance.excess == 0 and exit.excess == 0:
         return
-    through, supply, demand = lanes.arc[node_lane(lanes, node, THROUGH) :][:3]
+    through, supply, demand = bounds.arc[node_bound(bounds, node, THROUGH) :][:3]
     if through != NONE:
         push(g, through, entrance.excess if supply == NONE else -exit.excess)
     if supply != NONE:
@@ -121,15 +121,15 @@ def _adopt_node(g: Graph, lanes: Lanes, node: int) -> None:
 
 
 @kernel
-def _flood(g: Graph, lanes: Lanes) -> None:
+def _flood(g: Graph, bounds: Bounds) -> None:
     """The usual start: let in all that could leave each source, and move as much as will go to the sinks."""
     for v in range(g.tally[0].vertex_count):
         g.tier[SINK, v] = 0 if v >= g.tiers else g.tiers  # Until it is known better, anything may reach a sink.
     share = UNLIMITED // g.vertices[g.tiers - 1].end  # The sources' arcs come first. It keeps sums within 64 bits.
     for root in range(g.tiers):
         for a in scan(g, root):
-            _fill(g, a, reach(g, SINK, g.arcs[a].head, min(limit(lanes, g.arcs[a].lane), share)))
-            bags.add(g.unbalanced, g.arcs[a].head)
+            _fill(g, a, reach(g, SINK, g.arcs[a].head, min(limit(bounds, g.arcs[a].bound), share)))
+            intset.add(g.unbalanced, g.arcs[a].head)
     pseudoflow(g, SINK)
     if g.tiers == 1:  # What is left can only go back, and it takes no forest to know that.
         _take_back_all(g)
@@ -147,29 +147,29 @@ def _take_back_all(g: Graph) -> None:
 
 
 @kernel
-def _saturate(g: Graph, lanes: Lanes) -> None:
+def _saturate(g: Graph, bounds: Bounds) -> None:
     """The paper's start: fill every arc, then balance the excesses against the deficits along shortest paths.
 
     Sources and sinks start with just the supply and demand that their full arcs call for. `resize` then settles
     what is left, and opens the arcs that were held below their limits here.
     """
-    share = UNLIMITED // len(lanes.arc)  # Keeps every sum within 64 bits.
-    for lane in range(len(lanes.arc)):
-        a = lanes.arc[lane]
+    share = UNLIMITED // len(bounds.arc)  # Keeps every sum within 64 bits.
+    for bound in range(len(bounds.arc)):
+        a = bounds.arc[bound]
         if a != NONE and not is_root(g, min(tail(g, a), g.arcs[a].head)):
-            _fill(g, a, min(limit(lanes, lane), share))
-    for node in range(len(lanes.exit)):
-        supply, demand = node_lane(lanes, node, SUPPLY), node_lane(lanes, node, DEMAND)
-        if lanes.arc[supply] != NONE:
-            _fill(g, lanes.arc[supply], min(limit(lanes, supply), -g.vertices[entry_of(lanes, node)].excess))
-        if lanes.arc[demand] != NONE:
-            _fill(g, lanes.arc[demand], min(limit(lanes, demand), g.vertices[lanes.exit[node]].excess))
+            _fill(g, a, min(limit(bounds, bound), share))
+    for node in range(len(bounds.exit)):
+        supply, demand = node_bound(bounds, node, SUPPLY), node_bound(bounds, node, DEMAND)
+        if bounds.arc[supply] != NONE:
+            _fill(g, bounds.arc[supply], min(limit(bounds, supply), -g.vertices[entry_of(bounds, node)].excess))
+        if bounds.arc[demand] != NONE:
+            _fill(g, bounds.arc[demand], min(limit(bounds, demand), g.vertices[bounds.exit[node]].excess))
     refresh(g)
     tally = g.tally[0]
     tally.pushes = 0  # Filling is the starting state, not a step of the method.
     budget = tally.visits + 10 * usual_patience(g)
     for v in range(g.tiers + 1, tally.vertex_count):
-        bags.add(g.unbalanced, v)
+        intset.add(g.unbalanced, v)
         if g.vertices[v].excess > 0:
             balance(g, v, budget - tally.visits)
 

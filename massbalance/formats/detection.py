@@ -2,8 +2,8 @@
 
 import re
 
-from massbalance import exact_json
-from massbalance.errors import InvalidNetwork
+from massbalance.model import exact_json
+from massbalance.model.errors import InvalidNetwork
 
 _HEAD = 1 << 20
 _LINE_START = rb"(?:\A|[\r\n])[ \t]*+"

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from massbalance import document, exact_json
-from massbalance.amounts import from_units
-from massbalance.builder import NetworkBuilder, batches
 from massbalance.formats.options import ReadOptions
-from massbalance.parts import Edge, Node, Snapshot
+from massbalance.model import document, exact_json
+from massbalance.model.amounts import from_units
+from massbalance.model.builder import NetworkBuilder, batches
+from massbalance.model.parts import Edge, Node, Snapshot
 
 
 def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Self
 
-from massbalance import fields
-from massbalance.amounts import to_decimal
-from massbalance.errors import InvalidNetwork, quote
-from massbalance.formats import cells
-from massbalance.formats.text import is_encoding
-from massbalance.limits import DEFAULT_LIMITS
+from massbalance.formats.syntax import cells
+from massbalance.formats.syntax.text import is_encoding
+from massbalance.model import checks
+from massbalance.model.amounts import to_decimal
+from massbalance.model.errors import InvalidNetwork, quote
+from massbalance.model.limits import DEFAULT_LIMITS
 
 FORMATS = ("json", "csv", "xlsx", "tntp", "dimacs", "epanet", "gaslib", "geojson", "graphml")
 _TABLES = ("csv", "xlsx", "geojson", "graphml")
@@ -20,7 +20,7 @@ _WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "
 
 
 def _format(value: object) -> str:
-    name = fields.text(value).lower()
+    name = checks.text(value).lower()
     if name not in FORMATS:
         raise ValueError(f"is {quote(value)}, not one of {', '.join(FORMATS)}")
     return name
@@ -34,12 +34,12 @@ def _ids(value: object) -> tuple[str, ...]:
             raise ValueError(f"is {quote(value)}, not a list of ids") from None
         value = filter(None, value)
     ids = value if isinstance(value, Iterable) else [value]
-    return tuple(fields.identifier(DEFAULT_LIMITS.max_id_length * 16, id) for id in ids)
+    return tuple(checks.identifier(DEFAULT_LIMITS.max_id_length * 16, id) for id in ids)
 
 
 def _decimals(value: object) -> int:
     is_digit = isinstance(value, str) and len(value) == 1 and value.isdecimal()
-    return fields.decimal_places(int(str(value)) if is_digit else value)
+    return checks.decimal_places(int(str(value)) if is_digit else value)
 
 
 def _velocity(value: object) -> Decimal:
@@ -50,7 +50,7 @@ def _velocity(value: object) -> Decimal:
 
 
 def _tolerance(value: object) -> float:
-    number = fields.real(value)
+    number = checks.real(value)
     if number < 0:
         raise ValueError(f"is {quote(value)}; a distance cannot be negative")
     return number
@@ -66,32 +66,32 @@ def _default_capacity(value: object) -> Decimal:
 
 
 def _encoding(value: object) -> str:
-    name = fields.text(value)
+    name = checks.text(value)
     if not is_encoding(name):
         raise ValueError(f"is {quote(value)}, not an encoding such as utf-8, utf-16 or cp1252")
     return name
 
 
 def _delimiter(value: object) -> str:
-    character = _WORDS.get(fields.text(value).lower(), str(value))
+    character = _WORDS.get(checks.text(value).lower(), str(value))
     if len(character) != 1 or not character.isascii() or character.isalnum() or character in '"\r\n':
         raise ValueError(f"is {quote(value)}, not a punctuation mark or one of tab, comma, semicolon, space")
     return character
 
 
 def _decimal_mark(value: object) -> str:
-    mark = _WORDS.get(fields.text(value).lower(), str(value))
+    mark = _WORDS.get(checks.text(value).lower(), str(value))
     if mark not in (".", ","):
         raise ValueError(f"is {quote(value)}, not point or comma")
     return mark
 
 
-def _option(check: fields.Check, help: str, formats: tuple[str, ...] = FORMATS) -> Any:
+def _option(check: checks.Check, help: str, formats: tuple[str, ...] = FORMATS) -> Any:
     return dataclasses.field(default=None, metadata={"check": check, "help": help, "formats": formats})
 
 
 def _column(holds: str) -> Any:
-    return _option(fields.text, f"The column or property that holds {holds}.", _TABLES)
+    return _option(checks.text, f"The column or property that holds {holds}.", _TABLES)
 
 
 # ruff: noqa: RUF009 (`_option` makes a dataclass field)
@@ -102,11 +102,11 @@ class ReadOptions:
     Each field's metadata has its `help` and the `formats` that it applies to.
     """
 
-    name: str | None = _option(fields.text, "The network's name.")
+    name: str | None = _option(checks.text, "The network's name.")
     format: str | None = _option(_format, f"One of {', '.join(FORMATS)}. Detected from the content by default.")
     sources: tuple[str, ...] | None = _option(_ids, "Ids of the source nodes, comma-separated, in place of the file's.")
     sinks: tuple[str, ...] | None = _option(_ids, "Ids of the sink nodes, comma-separated, in place of the file's.")
-    unit: str | None = _option(fields.text, "The unit of the amounts, as a label. Nothing is converted.")
+    unit: str | None = _option(checks.text, "The unit of the amounts, as a label. Nothing is converted.")
     decimals: int | None = _option(_decimals, "Amounts are rounded to this many decimals, 0 to 9. Default: 6.")
     velocity: Decimal | None = _option(_velocity, "EPANET: the speed in a full pipe, in m/s. Default: 2.", ("epanet",))
     id_column: str | None = _column("each edge's id")
@@ -126,7 +126,7 @@ class ReadOptions:
         _delimiter, "CSV: the character between cells, or tab. Detected by default.", ("csv",)
     )
     decimal_mark: str | None = _option(_decimal_mark, "point or comma, for numbers such as 1,234.", _TABLES)
-    sheet: str | None = _option(fields.text, "xlsx: the name of the sheet that holds the edges.", ("xlsx",))
+    sheet: str | None = _option(checks.text, "xlsx: the name of the sheet that holds the edges.", ("xlsx",))
     tolerance: float | None = _option(
         _tolerance, "GeoJSON: join line ends that are this close, in the coordinates' unit.", ("geojson",)
     )
@@ -134,7 +134,7 @@ class ReadOptions:
     @classmethod
     def parse(cls, given: Mapping[str, object]) -> Self:
         """Check options given as values or as text; None and "" count as not given. Raises InvalidNetwork."""
-        shape = fields.Shape({field.name: field.metadata["check"] for field in dataclasses.fields(cls)})
+        shape = checks.Shape({field.name: field.metadata["check"] for field in dataclasses.fields(cls)})
         values, faults = shape.read({name: value for name, value in given.items() if not cells.is_empty(value)})
         if faults:
             raise InvalidNetwork(faults)

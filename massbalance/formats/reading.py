@@ -7,27 +7,21 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-from massbalance.builder import NetworkBuilder
-from massbalance.errors import InvalidInput, InvalidNetwork, LimitExceeded
-from massbalance.formats import (
-    code_pages,
-    csv_reader,
-    detection,
-    dimacs,
-    epanet,
-    gaslib,
-    geojson_reader,
-    graphml_reader,
-    json_document,
-    review,
-    tntp,
-    xlsx,
-)
+from massbalance.formats import detection, json_document, review
+from massbalance.formats.gas import gaslib
+from massbalance.formats.gis import geojson_reader
+from massbalance.formats.graphs import dimacs, graphml_reader
 from massbalance.formats.options import ReadOptions
-from massbalance.formats.packing import unpack
-from massbalance.formats.text import to_utf8
-from massbalance.limits import DEFAULT_LIMITS, Limits
-from massbalance.network import Network
+from massbalance.formats.roads import tntp
+from massbalance.formats.syntax import code_pages
+from massbalance.formats.syntax.packing import unpack
+from massbalance.formats.syntax.text import to_utf8
+from massbalance.formats.tables import csv_reader, xlsx
+from massbalance.formats.water import epanet
+from massbalance.model.builder import NetworkBuilder
+from massbalance.model.errors import InvalidInput, InvalidNetwork, LimitExceeded
+from massbalance.model.limits import DEFAULT_LIMITS, Limits
+from massbalance.model.network import Network
 
 File = str | os.PathLike[str] | bytes | IO[bytes]
 

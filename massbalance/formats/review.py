@@ -6,27 +6,29 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from massbalance.amounts import ABSENT
-from massbalance.errors import quote
-from massbalance.findings import Findings
-from massbalance.network import Flags, Network
+from massbalance.model.amounts import ABSENT
+from massbalance.model.diagnostics import Diagnostics
+from massbalance.model.errors import quote
+from massbalance.model.network import Flags, Network
 
 _RESPELT_NUMBER = re.compile(r"(?=\d)0*+(\d*+)(?:[.,]0+)?")
 _SHEET_ERROR = re.compile(r"#(?:N/[AD]|NV|DIV/0!|[A-Z]{3,7}[!?])")
 
 
-def warn_of_unreachable_sinks(network: Network, findings: Findings) -> None:
+def warn_of_unreachable_sinks(network: Network, diagnostics: Diagnostics) -> None:
     nodes = network.nodes
     for node in np.flatnonzero((nodes.demand > 0) & ~_reachable(network)).tolist():
-        findings.warn("unreachable sinks, to which no open route leads from any source", quote(nodes.ids[node]))
+        diagnostics.warn("unreachable sinks, to which no open route leads from any source", quote(nodes.ids[node]))
 
 
-def warn_of_doubtful_ids(network: Network, findings: Findings) -> None:
+def warn_of_doubtful_ids(network: Network, diagnostics: Diagnostics) -> None:
     """In typed tables, `Hub` and `hub`, or `7` and `7.0`, are seldom meant to be two nodes, nor `#N/A` to be one."""
     for node_id in filter(_SHEET_ERROR.fullmatch, network.nodes.ids):
-        findings.warn("a spreadsheet's error value is a node, which joins all the edges that have it", quote(node_id))
+        diagnostics.warn(
+            "a spreadsheet's error value is a node, which joins all the edges that have it", quote(node_id)
+        )
     for first, second in _similar_ids(network):
-        findings.warn("ids that differ only in spelling are separate nodes", f"{quote(first)} and {quote(second)}")
+        diagnostics.warn("ids that differ only in spelling are separate nodes", f"{quote(first)} and {quote(second)}")
 
 
 def _similar_ids(network: Network) -> Iterator[tuple[str, str]]:

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 
-from massbalance.errors import Fault, InvalidInput, quote
-from massbalance.formats import csv_writer, geojson_writer, graphml_writer, json_document
-from massbalance.parts import Snapshot
+from massbalance.formats import json_document
+from massbalance.formats.gis import geojson_writer
+from massbalance.formats.graphs import graphml_writer
+from massbalance.formats.tables import csv_writer
+from massbalance.model.errors import Fault, InvalidInput, quote
+from massbalance.model.parts import Snapshot
 
 _FORMATS = {
     "json": (json_document.write, "application/json", ".json"),

@@ -3,14 +3,14 @@
 from fastapi.testclient import TestClient
 from sqlalchemy import func, select
 
-from massbalance import exact_json
-from service import tasks
-from service.api.app import create_app
-from service.api.context import Context
-from service.settings import Settings
-from service.store import networks
-from service.store.database import Database
-from worker.runner import Runner, sweep
+from flowmend_service import tasks
+from flowmend_service.api.app import create_app
+from flowmend_service.api.context import Context
+from flowmend_service.settings import Settings
+from flowmend_service.store import networks
+from flowmend_service.store.database import Database
+from flowmend_worker.runner import Runner, sweep
+from massbalance.model import exact_json
 
 PATH = "/v1/networks/town"
 
@@ -60,23 +60,23 @@ class Rig:
         self.settings = Settings(database_url=url, broker_url=None, **settings)
         self.database = Database(self.settings.database_url)
         self.database.migrate()
-        self.rung = []
-        self.app = create_app(Context(self.settings, self.database, self.rung.append))
+        self.enqueued = []
+        self.app = create_app(Context(self.settings, self.database, self.enqueued.append))
         self.client = TestClient(self.app, base_url="http://localhost")
         self.worker = self.new_worker()
 
     def new_worker(self):
         """One with nothing in its memory. Like a real one, it keeps each queue's flows apart."""
-        runners = {queue: Runner(self.database, self.settings, self.rung.append) for queue in tasks.QUEUES}
+        runners = {queue: Runner(self.database, self.settings, self.enqueued.append) for queue in tasks.QUEUES}
         return lambda task: runners[task.queue](task)
 
     def work(self, worker=None):
-        """Deliver every task that has been rung for."""
-        while self.rung:
-            (worker or self.worker)(self.rung.pop(0))
+        """Deliver every task that has been enqueued."""
+        while self.enqueued:
+            (worker or self.worker)(self.enqueued.pop(0))
 
     def sweep(self):
-        sweep(self.database, self.rung.append)
+        sweep(self.database, self.enqueued.append)
         self.work()
 
     def get(self, route="", **query):

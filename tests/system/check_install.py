@@ -3,9 +3,11 @@
 It downloads packages, so `make test` leaves it out. It installs the last commit, not uncommitted changes.
 """
 
+import re
 import subprocess
 import sys
 import venv
+import zipfile
 
 import pytest
 
@@ -40,6 +42,14 @@ def repository():
     return f"git+{ROOT.as_uri()}"
 
 
+def test_the_wheel_installs_only_names_of_our_own_and_says_that_they_are_typed(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        files = archive.namelist()
+    packages = {file.split("/")[0] for file in files if ".dist-info/" not in file}
+    assert {name for name in packages if not name.startswith(("flowmend", "massbalance"))} == set()
+    assert {f"{name}/py.typed" for name in packages} <= set(files)
+
+
 @pytest.mark.parametrize("source", ["wheel", "repository"])
 def test_an_installed_copy_migrates_and_serves_from_another_folder(request, source, scripts, tmp_path, postgres_url):
     pip(scripts / "python", "uninstall", "--yes", "flowmend")
@@ -60,6 +70,7 @@ def test_an_installed_copy_migrates_and_serves_from_another_folder(request, sour
 
     installed = next(scripts.parent.glob("lib/python*/site-packages"))
     tracked = subprocess.check_output(["git", "ls-tree", "-r", "--name-only", "HEAD"], cwd=ROOT, text=True).split("\n")
-    packaged = [path for path in tracked if "/" in path and (installed / path.split("/")[0] / "__init__.py").exists()]
-    assert packaged
+    below_roots = (re.sub("^(migrations|service|worker)/", "", path) for path in tracked)
+    packaged = [path for path in below_roots if path.startswith(("flowmend/", "flowmend_", "massbalance/"))]
+    assert "massbalance/py.typed" in packaged
     assert [path for path in packaged if not (installed / path).exists()] == []

@@ -1,4 +1,4 @@
-"""Redis is only a doorbell: losing it, or hearing it twice, costs time and nothing else."""
+"""Redis only says where to look: losing it, or hearing it twice, costs time and nothing else."""
 
 import pytest
 

@@ -7,7 +7,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from service.settings import Settings
+from flowmend_service.settings import Settings
 from tests.harness import ROOT, embedded, find_program, wait_until
 from tests.system import cli_reference
 from tests.system.manual import PAGES, Page, page_called

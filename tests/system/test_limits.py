@@ -13,7 +13,7 @@ import openpyxl
 import psutil
 import pytest
 
-from service.settings import Settings
+from flowmend_service.settings import Settings
 from tests.harness import embedded, scaled_out, wait_until
 from tests.system.faults import assert_within
 from tests.system.model import grid_document

@@ -19,7 +19,7 @@ def read_only_copy(tmp_path):
     folder = tmp_path / "install"
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     for package in project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]:
-        shutil.copytree(ROOT / package, folder / package, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / package, folder / package.split("/")[-1], ignore=shutil.ignore_patterns("__pycache__"))
     subprocess.run(["chmod", "-R", "a-w", folder], check=True)
     yield folder
     subprocess.run(["chmod", "-R", "u+w", folder], check=True)

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from massbalance.engine.solver import Solver
-from massbalance.flow import Flow
-from massbalance.network import Flags
+from massbalance.flow.flow import Flow
+from massbalance.model.network import Flags
 
 
 def private_solver(flow: Flow, split: Flags | None) -> Solver:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from massbalance.engine.compiler import entry, inline
-from massbalance.network import Amounts, Flags, Floats
+from massbalance.model.network import Amounts, Flags, Floats
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 

@@ -9,14 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from massbalance.amounts import UNLIMITED
 from massbalance.analyses.kernels.copying import private_solver
 from massbalance.analyses.kernels.searches import Residual, spare_capacities
-from massbalance.engine import bags
+from massbalance.engine import intset
+from massbalance.engine.bounds import THROUGH
 from massbalance.engine.graph import NONE, SINK, SOURCE
-from massbalance.engine.lanes import THROUGH
-from massbalance.flow import Flow
-from massbalance.network import Amounts, Flags
+from massbalance.flow.flow import Flow
+from massbalance.model.amounts import UNLIMITED
+from massbalance.model.network import Amounts, Flags
 
 _SOURCE_ROOT, _SINK_ROOT = 0, 1
 _SOURCE_ZONE, _SINK_ZONE = -1, 1
@@ -26,7 +26,7 @@ class Routes:
     def __init__(self, flow: Flow, split: Flags | None = None) -> None:
         """Only the nodes marked in `split` can be asked about."""
         solver = private_solver(flow, split)
-        g, self._lanes, self._value = solver.graph, solver.lanes, solver.value
+        g, self._bounds, self._value = solver.graph, solver.bounds, solver.value
         self._edge_flow, self._arcs = flow.results.edge_flow, g.arcs
         self._zone = g.tier[SOURCE] - g.tier[SINK]
         first, end = (g.vertices[name].copy() for name in ("first", "end"))
@@ -35,7 +35,7 @@ class Routes:
         room = g.arcs["residual"] * (zone_entered == zone_entered.take(mate))
         self._residual = Residual(
             *(first, end, head, mate, room, room.copy()),
-            used=bags.new(len(head)),
+            used=intset.new(len(head)),
             seen=np.zeros(len(first), np.int64),
             via=np.empty(len(first), np.uint32),
             queue=np.empty((2, len(first)), np.uint32),
@@ -46,32 +46,32 @@ class Routes:
         """What the failure of each part would lose. They all carry flow."""
         edge_count = len(self._edge_flow)
         edges = parts[parts < edge_count]
-        lanes = 2 * edge_count + 3 * (parts - edge_count) + THROUGH
-        lanes[parts < edge_count] = 2 * edges + (self._edge_flow[edges] < 0)
-        arcs, tails, heads = self._ends(lanes)
+        bounds = 2 * edge_count + 3 * (parts - edge_count) + THROUGH
+        bounds[parts < edge_count] = 2 * edges + (self._edge_flow[edges] < 0)
+        arcs, tails, heads = self._ends(bounds)
         carried: Amounts = self._arcs["capacity"][arcs] - self._arcs["residual"][arcs]
         wanted = carried * (self._zone[tails] == self._zone[heads])
         return carried - spare_capacities(self._residual, tails, heads, arcs, wanted)
 
     @cached_property
-    def gaining_lanes(self) -> Amounts:
-        """The lanes of working edges that lead from the sources' zone to the sinks'."""
-        is_working = ~self._lanes.edge_failed.repeat(2)
-        lanes = np.flatnonzero(is_working & (self._lanes.arc[: len(is_working)] != NONE))
-        _, tails, heads = self._ends(lanes)
+    def gaining_bounds(self) -> Amounts:
+        """The bounds of working edges that lead from the sources' zone to the sinks'."""
+        is_working = ~self._bounds.edge_failed.repeat(2)
+        bounds = np.flatnonzero(is_working & (self._bounds.arc[: len(is_working)] != NONE))
+        _, tails, heads = self._ends(bounds)
         crosses: Flags = (self._zone[tails] == _SOURCE_ZONE) & (self._zone[heads] == _SINK_ZONE)
-        return lanes[crosses]
+        return bounds[crosses]
 
-    def gains(self, lanes: Amounts) -> Amounts:
-        """What each of the gaining lanes would gain with no limit: UNLIMITED if the flow could then not be counted."""
-        _, tails, heads = self._ends(lanes)
-        sources, sinks, no_arc = (np.full(len(lanes), index) for index in (_SOURCE_ROOT, _SINK_ROOT, NONE))
-        too_much = np.full(len(lanes), UNLIMITED - self._value)
+    def gains(self, bounds: Amounts) -> Amounts:
+        """What each of the gaining bounds would gain with no limit: UNLIMITED if the flow could then not be counted."""
+        _, tails, heads = self._ends(bounds)
+        sources, sinks, no_arc = (np.full(len(bounds), index) for index in (_SOURCE_ROOT, _SINK_ROOT, NONE))
+        too_much = np.full(len(bounds), UNLIMITED - self._value)
         brought = spare_capacities(self._residual, sources, tails, no_arc, too_much)
         gains = spare_capacities(self._residual, heads, sinks, no_arc, brought)
         return np.where(gains == too_much, UNLIMITED, gains)
 
-    def _ends(self, lanes: Amounts) -> tuple[Amounts, Amounts, Amounts]:
-        """The lanes' arcs, with their tails and heads."""
-        arcs, head, mate = self._lanes.arc[lanes], self._residual.head, self._residual.mate
+    def _ends(self, bounds: Amounts) -> tuple[Amounts, Amounts, Amounts]:
+        """The bounds' arcs, with their tails and heads."""
+        arcs, head, mate = self._bounds.arc[bounds], self._residual.head, self._residual.mate
         return arcs.astype(np.int64), head[mate[arcs]].astype(np.int64), head[arcs].astype(np.int64)

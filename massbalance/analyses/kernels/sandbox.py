@@ -7,14 +7,14 @@ import numpy as np
 
 from massbalance.analyses.analysis import by_part
 from massbalance.analyses.kernels.copying import private_solver
+from massbalance.engine.bounds import Bounds, bounds_of, limit
 from massbalance.engine.compiler import entry
 from massbalance.engine.graph import NONE, Graph
-from massbalance.engine.lanes import Lanes, lanes_of, limit
 from massbalance.engine.resize import resize, usual_patience
-from massbalance.errors import InvalidAnalysis
-from massbalance.flow import Flow
-from massbalance.network import Amounts, Flags
-from massbalance.unbounded import explain
+from massbalance.flow.flow import Flow
+from massbalance.flow.unbounded import explain
+from massbalance.model.errors import InvalidAnalysis
+from massbalance.model.network import Amounts, Flags
 
 
 class Sandbox:
@@ -33,7 +33,7 @@ class Sandbox:
 
     def toggle(self, parts: Amounts) -> Amounts:
         """Fail each part that works and repair each that has failed, in turn. Returns the value after each step."""
-        return _toggle(self._solver.graph, self._solver.lanes, parts)
+        return _toggle(self._solver.graph, self._solver.bounds, parts)
 
     def set_failed(self, failed: Flags) -> None:
         """Go to the state in which just the marked parts have failed."""
@@ -41,19 +41,19 @@ class Sandbox:
 
 
 @entry
-def _toggle(g: Graph, lanes: Lanes, parts: Amounts) -> Amounts:
+def _toggle(g: Graph, bounds: Bounds, parts: Amounts) -> Amounts:
     """The values stop short at a step that leaves the flow with no bound."""
     values = np.empty(len(parts), np.int64)
     arcs, capacities = np.empty(3, np.int64), np.empty(3, np.int64)
     for step in range(len(parts)):
         part, count = parts[step], 0
-        if part < len(lanes.tail):
-            lanes.edge_failed[part] ^= True
+        if part < len(bounds.tail):
+            bounds.edge_failed[part] ^= True
         else:
-            lanes.node_failed[part - len(lanes.tail)] ^= True
-        for lane in lanes_of(lanes, part):
-            if lanes.arc[lane] != NONE:
-                arcs[count], capacities[count] = lanes.arc[lane], limit(lanes, lane)
+            bounds.node_failed[part - len(bounds.tail)] ^= True
+        for bound in bounds_of(bounds, part):
+            if bounds.arc[bound] != NONE:
+                arcs[count], capacities[count] = bounds.arc[bound], limit(bounds, bound)
                 count += 1
         if not resize(g, arcs[:count], capacities[:count], usual_patience(g)):
             return values[:step]

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from massbalance.engine import bags
-from massbalance.engine.bags import Bag
+from massbalance.engine import intset
 from massbalance.engine.compiler import entry, inline, kernel
 from massbalance.engine.graph import NONE
-from massbalance.network import Amounts
+from massbalance.engine.intset import IntSet
+from massbalance.model.network import Amounts
 
 Indices = NDArray[np.uint32]
 
@@ -30,7 +30,7 @@ class Residual(NamedTuple):
     room: Amounts
     usual_room: Amounts
     """What `room` goes back to after each question."""
-    used: Bag
+    used: IntSet
     """The arcs whose room, or whose mate's, differs from that."""
     seen: Amounts
     """By vertex: the last search that reached it. The stamp is positive from the start and negative from the goal."""
@@ -49,10 +49,10 @@ def spare_capacities(r: Residual, starts: Amounts, goals: Amounts, closed: Amoun
     for index in range(len(starts)):
         if closed[index] != NONE:
             r.room[closed[index]] = 0
-            bags.add(r.used, closed[index])
+            intset.add(r.used, closed[index])
         found[index] = _send(r, starts[index], goals[index], wanted[index])
-        while bags.size(r.used):
-            a = bags.pop(r.used)
+        while intset.size(r.used):
+            a = intset.pop(r.used)
             r.room[a], r.room[r.mate[a]] = r.usual_room[a], r.usual_room[r.mate[a]]
     return found
 
@@ -147,5 +147,5 @@ def _augment(r: Residual, start: int, goal: int, link: int, most: int) -> int:
     for a in path[:length]:
         r.room[a] -= most
         r.room[r.mate[a]] += most
-        bags.add(r.used, a)
+        intset.add(r.used, a)
     return most

@@ -1,0 +1,1 @@
+"""A solved network: applying events, reading the results, and proving them."""

@@ -1,0 +1,116 @@
+"""What a flow answers with."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from massbalance.model.amounts import from_units
+from massbalance.model.network import Network, Positions
+
+if TYPE_CHECKING:
+    from massbalance.engine.solver import Report
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The ids of the parts whose limits form the minimum cut nearest the sources. Failed ones count as 0."""
+
+    capacity: Decimal
+    edges: tuple[str, ...]
+    nodes: tuple[str, ...]
+    sources: tuple[str, ...]
+    sinks: tuple[str, ...]
+
+
+class Change:
+    """What one list of events did to the flow. Its parts are worked out when they are first read."""
+
+    def __init__(
+        self,
+        network: Network,
+        report: "Report",
+        values: tuple[int, int],
+        solve_seconds: float,
+        removed: Mapping[str, int] | None = None,
+    ) -> None:
+        self._network, self._report, self._values, self._removed = network, report, values, removed or {}
+        self.solve_seconds = solve_seconds
+
+    @property
+    def previous_max_flow(self) -> Decimal:
+        return from_units(self._values[0], self._network.decimals)
+
+    @property
+    def max_flow(self) -> Decimal:
+        return from_units(self._values[1], self._network.decimals)
+
+    @property
+    def nodes_visited(self) -> int:
+        """Every scan of a node that the events caused, the upkeep of the cut and the removal of loops included."""
+        return self._report.visits
+
+    @cached_property
+    def changed_edges(self) -> Mapping[str, Decimal]:
+        """The new flow of each edge whose flow changed. A removed edge that carried flow is there with 0."""
+        return _ChangedEdges(self._network, self._report, [id for id, flow in self._removed.items() if flow])
+
+    @property
+    def removed_edges(self) -> tuple[str, ...]:
+        return tuple(self._removed)
+
+    @property
+    def touched_edges(self) -> Positions:
+        """The positions of the edges whose records may differ from before."""
+        return self._report.edges
+
+    @property
+    def touched_nodes(self) -> Positions:
+        return self._report.nodes
+
+    def __repr__(self) -> str:
+        return (
+            f"<Change from {self.previous_max_flow:f} to {self.max_flow:f}: "
+            f"{len(self.changed_edges)} edges changed, {self.nodes_visited} nodes visited>"
+        )
+
+
+class _ChangedEdges(Mapping[str, Decimal]):
+    """A dict that can be counted without being built."""
+
+    def __init__(self, network: Network, report: "Report", emptied: list[str]) -> None:
+        self._network, self._report, self._emptied = network, report, emptied
+        self._changed = np.flatnonzero(report.flows != report.flows_before)
+
+    @cached_property
+    def _flows(self) -> dict[str, Decimal]:
+        ids, decimals = self._network.edges.ids, self._network.decimals
+        rows = zip(self._report.edges[self._changed].tolist(), self._report.flows[self._changed].tolist(), strict=True)
+        return dict.fromkeys(self._emptied, Decimal(0)) | {ids[edge]: from_units(flow, decimals) for edge, flow in rows}
+
+    def __len__(self) -> int:
+        return len(self._flows) if self._emptied else len(self._changed)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._flows)
+
+    def __getitem__(self, edge_id: str) -> Decimal:
+        return self._flows[edge_id]
+
+    def __repr__(self) -> str:
+        return repr(self._flows)
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """What a list of events would do."""
+
+    change: Change
+    cut: Cut
+    prime_flow: Decimal | None
+    unserved: Decimal | None
+    lost_delivery: dict[str, tuple[Decimal, Decimal]]
+    """What each sink that would get less gets now, and would get then."""

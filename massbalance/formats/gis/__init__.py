@@ -1,0 +1,1 @@
+"""GIS layers, in which lines are edges and points are nodes."""

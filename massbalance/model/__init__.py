@@ -1,0 +1,1 @@
+"""What a network is: its parts and their fields, the document that describes it, and the events that change it."""

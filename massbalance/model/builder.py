@@ -1,0 +1,264 @@
+"""Builds a network from its parts and gathers every fault on the way. All readers end here."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain, count, islice
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from massbalance.model.amounts import ABSENT, DEFAULT_DECIMALS, UNLIMITED, to_decimal
+from massbalance.model.checks import Column, Shape, contradictions, shapes_for
+from massbalance.model.diagnostics import Diagnostics, Place
+from massbalance.model.errors import Fault, LimitExceeded, quote
+from massbalance.model.ids import Ids, default_edge_id
+from massbalance.model.limits import DEFAULT_LIMITS, Limits
+from massbalance.model.network import Edges, Network, Nodes
+from massbalance.model.terminals import Terminals
+
+T = TypeVar("T")
+
+_BATCH_SIZE = 250
+"""Small enough that a batch's objects die young. Survivors set off full garbage collections, each of which walks all
+the ids so far, and reading would take quadratic time."""
+_AMOUNT_FIELDS = ("capacity", "reverse_capacity", "supply", "demand")
+
+# The array columns of Nodes and Edges: each one's default and type.
+_PART_ARRAYS: dict[str, tuple[object, DTypeLike]] = {
+    "capacity": (UNLIMITED, np.int64),
+    "failed": (False, np.bool_),
+    "mttf_hours": (np.nan, np.float64),
+    "mttr_hours": (np.nan, np.float64),
+}
+_EDGE_ARRAYS = _PART_ARRAYS | {
+    "tail": (0, np.int32),
+    "head": (0, np.int32),
+    "reverse_capacity": (ABSENT, np.int64),
+    "two_way": (False, np.bool_),
+}
+_NODE_ARRAYS = _PART_ARRAYS | {
+    "through": (True, np.bool_),
+    "supply": (ABSENT, np.int64),
+    "demand": (ABSENT, np.int64),
+    "x": (np.nan, np.float64),
+    "y": (np.nan, np.float64),
+}
+
+
+def batches(items: Iterable[T]) -> Iterator[list[T]]:
+    remaining = iter(items)
+    while batch := list(islice(remaining, _BATCH_SIZE)):
+        yield batch
+
+
+class NetworkBuilder(Diagnostics):
+    """Takes edges, nodes, sources and sinks, in any order, as the objects of a network document.
+
+    Edges are checked and stored in batches, a column at a time. Only a batch with a fault in it is gone through edge
+    by edge, to say what and where. Nodes keep the order in which they were first named.
+    """
+
+    def __init__(self, limits: Limits = DEFAULT_LIMITS) -> None:
+        super().__init__()
+        self.limits = limits
+        self.header: dict[str, Any] = {}
+        self.terminals = Terminals(self)
+        self._shapes = shapes_for(DEFAULT_DECIMALS, limits)
+        self._node_positions: dict[str, int] = defaultdict(count().__next__)  # Looking a node up adds it.
+        self._declared: set[int] = set()
+        self._node_fields: defaultdict[str, dict[int, Any]] = defaultdict(dict)
+        self._edge_ids: list[str | None] = []
+        self._taken: set[Any] = set()  # The edge ids so far, with None if an edge has none.
+        self._edge_arrays: dict[str, list[tuple[int, NDArray[Any]]]] = {name: [] for name in _EDGE_ARRAYS}
+        self._edge_objects: dict[str, Any] = {"geometry": {}, "attributes": {}}
+
+    @property
+    def decimals(self) -> int:
+        return int(self.header.get("decimals", DEFAULT_DECIMALS))
+
+    @property
+    def node_count(self) -> int:
+        return len(self._node_positions)
+
+    def describe(self, header: Mapping[str, Any]) -> None:
+        """Take the name, unit, attributes or (before any part) decimals. What was said first stands."""
+        values, faults = self._shapes.header.read(header)
+        self._refuse_all(faults, None)
+        self.header = {name: value for name, value in values.items() if value is not None} | self.header
+        self._shapes = shapes_for(self.decimals, self.limits)
+
+    def has_node(self, node_id: object) -> bool:
+        return node_id in self._node_positions
+
+    def check_room(self, *, nodes: int = 0, edges: int = 0) -> None:
+        """Raise LimitExceeded unless a network may have this many parts."""
+        if edges > self.limits.max_edges:
+            raise LimitExceeded(f"the network has more than the limit of {self.limits.max_edges} edges")
+        if nodes > self.limits.max_nodes:
+            raise LimitExceeded(f"the network has more than the limit of {self.limits.max_nodes} nodes")
+
+    def add_edges(self, edges: Iterable[tuple[Any, Place]]) -> None:
+        """Take edges, each with the place where it was written."""
+        shape = self._shapes.edge
+        for batch in batches(edges):
+            rows, places = zip(*batch, strict=True)
+            if all(issubclass(kind, Mapping) for kind in set(map(type, rows))):
+                names = Counter(chain.from_iterable(rows))
+                if names.keys() <= shape.checks.keys() and all(names[name] == len(rows) for name in shape.required):
+                    self.add_edge_columns({name: [row.get(name) for row in rows] for name in names}, places)
+                    continue
+            self._find_edge_faults(rows, places)
+
+    def add_edge_columns(self, columns: Mapping[str, Column], places: Sequence[Place]) -> None:
+        """Take edges as one column for each field that they have."""
+        try:
+            clean = {name: self._shapes.edge.read_column(name, column) for name, column in columns.items()}
+        except ValueError:
+            clean = {}
+        if clean and self._fit_together(clean):
+            self._store_edges(clean)
+            for name in _AMOUNT_FIELDS:
+                for row in np.flatnonzero(np.array(clean.get(name, ()), np.int64) == 0).tolist():
+                    label = ("id" in clean and clean["id"][row]) or f"{clean['from'][row]}-{clean['to'][row]}"
+                    self._note_zero(columns[name][row], name, label, places[row])
+        else:
+            rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+            self._find_edge_faults(rows, places)
+
+    def add_node(self, fields: object, at: Place = None, *, again: bool = False) -> None:
+        """With `again`, the node may have been described before, and these fields are added to what was said then."""
+        values, faults = self._read(self._shapes.node, fields, at)
+        node_id = values.pop("id", None)
+        if node_id is not None:
+            node = self._node_positions[node_id]
+            self.check_room(nodes=node + 1)
+            if not again:
+                if node in self._declared:
+                    faults.append(Fault("is used by an earlier node", "id"))
+                self._declared.add(node)
+            if earlier := self._node_fields["attributes"].get(node):
+                values["attributes"] = earlier | (values.get("attributes") or {})
+            self._set_node_fields(node, values)
+        self._refuse_all(faults, at, node_id=node_id)
+
+    def add_source(self, source: object, at: Place = None) -> None:
+        """Take a source's object, or a bare node id."""
+        self._add_terminal("supply", self._shapes.source, source, at)
+
+    def add_sink(self, sink: object, at: Place = None) -> None:
+        """Take a sink's object, or a bare node id."""
+        self._add_terminal("demand", self._shapes.sink, sink, at)
+
+    def build(self) -> Network:
+        """Raises InvalidNetwork with every fault found."""
+        for node, values in self.terminals.placed(self._node_positions).items():
+            self._set_node_fields(node, values)
+        edge_ids = self._name_edges()
+        self.raise_faults()
+        return Network(self._nodes(), self._edges(edge_ids), warnings=self.warnings, **self.header)
+
+    def _read(self, shape: Shape, fields: Any, at: Place) -> tuple[dict[str, Any], list[Fault]]:
+        values, faults = shape.read(fields)
+        for name in _AMOUNT_FIELDS:
+            if values.get(name) == 0:
+                self._note_zero(fields[name], name, values.get("id") or values.get("node"), at)
+        return values, faults or contradictions(values)
+
+    def _note_zero(self, given: object, name: str, part_id: object, at: Place) -> None:
+        if to_decimal(given):
+            self.warn(
+                f"positive amounts were rounded to 0 at {self.decimals} decimals; more decimals would keep them",
+                f"the {name} of {quote(part_id)}" + (f" on line {at}" if isinstance(at, int) else ""),
+            )
+
+    def _refuse_all(self, faults: Iterable[Fault], at: Place, **part: Any) -> None:
+        for fault in faults:
+            self.refuse(replace(fault, **part), at)
+
+    def _fit_together(self, edges: Mapping[str, Column]) -> bool:
+        """Whether edges with clean fields have new, distinct ids and at most one way back each."""
+        ids = list(filter(None, edges.get("id", ())))
+        ways_back = zip(edges.get("two_way", ()), edges.get("reverse_capacity", ()), strict=False)
+        return (
+            len(set(ids)) == len(ids)
+            and self._taken.isdisjoint(ids)
+            and not any(two_way and reverse != ABSENT for two_way, reverse in ways_back)
+        )
+
+    def _store_edges(self, edges: Mapping[str, Column]) -> None:
+        start, size = len(self._edge_ids), len(edges["from"])
+        ids = edges.get("id") or [None] * size
+        self._edge_ids += ids
+        self._taken.update(ids)
+        end_ids = chain.from_iterable(zip(edges["from"], edges["to"], strict=True))
+        ends = list(map(self._node_positions.__getitem__, end_ids))
+        self.check_room(nodes=self.node_count, edges=len(self._edge_ids))
+        for name, column in {**edges, "tail": ends[::2], "head": ends[1::2]}.items():
+            if name in self._edge_arrays:
+                self._edge_arrays[name].append((start, np.array(column, _EDGE_ARRAYS[name][1])))  # None becomes NaN.
+            elif name in self._edge_objects:
+                self._edge_objects[name].update(item for item in enumerate(column, start) if item[1] is not None)
+
+    def _find_edge_faults(self, edges: Iterable[object], places: Iterable[Place]) -> None:
+        for fields, at in zip(edges, places, strict=True):
+            values, faults = self._read(self._shapes.edge, fields, at)
+            edge_id = values.get("id")
+            if edge_id is not None and edge_id in self._taken:
+                faults.append(Fault("is used by an earlier edge", "id"))
+            self._taken.add(edge_id)
+            # The ends of these edges exist too, or each terminal there would be reported as unknown.
+            for end in values.keys() & {"from", "to"}:
+                self.add_node({"id": values[end]}, again=True)
+            self._refuse_all(faults, at, edge_id=edge_id)
+
+    def _set_node_fields(self, node: int, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            if value is not None:
+                self._node_fields[name][node] = value
+
+    def _add_terminal(self, limit: str, shape: Shape, terminal: object, at: Place) -> None:
+        values, faults = self._read(shape, terminal if isinstance(terminal, Mapping) else {"node": terminal}, at)
+        self._refuse_all(faults, at, node_id=values.get("node"))
+        self.terminals.add(limit, values, at)
+        self.check_room(nodes=self.terminals.count(limit))
+
+    def _name_edges(self) -> list[str]:
+        """Give ids to the edges without one, after all the others have claimed theirs."""
+        if None not in self._taken:
+            return cast(list[str], self._edge_ids)
+        node_ids, named = list(self._node_positions), []
+        copies: dict[tuple[int, int], int] = {}
+        tails, heads = self._edge_array("tail").data, self._edge_array("head").data
+        for edge_id, tail, head in zip(self._edge_ids, tails, heads, strict=True):
+            if edge_id is None:
+                edge_id, copy = default_edge_id(
+                    node_ids[tail], node_ids[head], self._taken, copies.get((tail, head), 1)
+                )
+                if copy > 1:
+                    copies[tail, head] = copy
+                if len(edge_id) > self.limits.max_id_length:
+                    detail = f"made from its ends is past the limit of {self.limits.max_id_length} characters; give one"
+                    self.refuse(Fault(detail, "id", edge_id=edge_id))
+                self._taken.add(edge_id)
+            named.append(edge_id)
+        return named
+
+    def _nodes(self) -> Nodes:
+        columns: dict[str, Any] = {name: self._node_fields[name] for name in ("prime_ratio", "attributes")}
+        for name, (default, dtype) in _NODE_ARRAYS.items():
+            given = self._node_fields[name]
+            columns[name] = np.full(self.node_count, default, dtype)
+            columns[name][np.fromiter(given, np.intp)] = np.fromiter(given.values(), dtype)
+        return Nodes(Ids(self._node_positions), **columns)
+
+    def _edges(self, ids: list[str]) -> Edges:
+        columns: dict[str, Any] = {name: self._edge_array(name) for name in _EDGE_ARRAYS}
+        return Edges(Ids(ids), **columns, **self._edge_objects)
+
+    def _edge_array(self, name: str) -> NDArray[Any]:
+        column = np.full(len(self._edge_ids), *_EDGE_ARRAYS[name])
+        for start, values in self._edge_arrays[name]:
+            column[start : start + len(values)] = values
+        return column

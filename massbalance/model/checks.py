@@ -1,0 +1,262 @@
+"""Checks of single values, and of the objects of a document or event that are made of them.
+
+Each check returns the clean value, or raises ValueError with words that follow the field's name: "capacity is ...".
+"""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from difflib import get_close_matches
+from functools import lru_cache, partial
+from itertools import chain, repeat
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from massbalance.model.amounts import ABSENT, EXACT, MAX_AMOUNT, MAX_DECIMALS, to_decimal, to_units
+from massbalance.model.errors import Fault, quote
+from massbalance.model.limits import Limits
+from massbalance.model.parts import Attributes, Geometry
+
+Check = Callable[[Any], Any]
+Column = Sequence[Any]
+"""One field of many objects, with None where it is left out."""
+
+MAX_FAULTS = 100
+
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+_RATIO_QUANTUM = Decimal("1e-18")
+
+
+def text(value: object) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"is {quote(value)}, not text")
+    if not value.isprintable() and _UNSTORABLE.search(value):
+        raise ValueError(f"is {quote(value)}, which holds a NUL or a lone surrogate")
+    return value
+
+
+def identifier(max_length: int, value: object) -> str:
+    if type(value) is not str:
+        if isinstance(value, bool) or not isinstance(value, str | Integral):
+            raise ValueError(f"is {quote(value)}; an id is text or a whole number")
+        value = str(value) if isinstance(value, str) else str(Decimal(int(value)))
+    if not 0 < len(value) <= max_length:
+        raise ValueError(f"has {len(value)} characters; the limit for an id is {max_length}" if value else "is empty")
+    return value if value.isprintable() else text(value)
+
+
+def flag(value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"is {quote(value)}, not true or false")
+    return bool(value)
+
+
+def real(value: object) -> float:
+    number = value if type(value) is float else float(to_decimal(value))
+    if not math.isfinite(number):
+        raise ValueError(f"is {quote(value)}, not a finite number")
+    return number
+
+
+def hours(value: object) -> float:
+    number = real(value)
+    if number <= 0:
+        raise ValueError(f"is {quote(value)}; a time must be more than 0 hours")
+    return number
+
+
+def ratio(value: object) -> Decimal:
+    number = to_decimal(value)
+    if not 0 <= number <= 1:
+        raise ValueError(f"is {quote(value)}; a ratio is from 0 to 1")
+    return number.quantize(_RATIO_QUANTUM, context=EXACT).normalize(EXACT).copy_abs()
+
+
+def decimal_places(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, int) or not 0 <= value <= MAX_DECIMALS:
+        raise ValueError(f"is {quote(value)}, not a whole number from 0 to {MAX_DECIMALS}")
+    return value
+
+
+def geometry(value: object) -> Geometry:
+    is_line = isinstance(value, list | tuple) and len(value) >= 2
+    if not is_line or not all(isinstance(point, list | tuple) and len(point) == 2 for point in value):  # type: ignore[attr-defined]
+        raise ValueError("is not a list of two or more [x, y] points")
+    return [[real(x), real(y)] for x, y in value]  # type: ignore[attr-defined]
+
+
+def attributes(max_nesting: int, value: object) -> Attributes:
+    if not isinstance(value, dict):
+        raise ValueError(f"is {quote(value)}, not an object")
+    level: list[Any] = [value]
+    for _ in range(max_nesting + 1):
+        level = [member for item in level for member in _members(item)]
+        if not level:
+            return value
+    raise ValueError(f"is nested deeper than the limit of {max_nesting} levels")
+
+
+def _members(item: object) -> list[Any]:
+    """What a JSON value holds, after checking that the value itself can be stored."""
+    try:
+        if isinstance(item, dict):
+            for key in item:
+                text(key)
+            return list(item.values())
+        if isinstance(item, list | tuple):
+            return list(item)
+        if isinstance(item, str):
+            text(item)
+        elif isinstance(item, int | float | Decimal) and not isinstance(item, bool):
+            real(item)
+        elif item is not None and not isinstance(item, bool):
+            raise ValueError(f"is a {type(item).__name__}, which JSON cannot hold")
+    except ValueError as error:
+        raise ValueError(f"has a member that {error}") from None
+    return []
+
+
+def optional(check: Check, default: object = None) -> Check:
+    """The same check, with null meaning that the field was left out."""
+    return lambda value: default if value is None else check(value)
+
+
+def ignored(value: object) -> None:
+    """For results that an export adds to a document."""
+
+
+# Shortcuts for long columns. Each gives what the field's check would give for every value, where a few passes at C
+# speed can show that all are sound. Otherwise it gives None, and the values are checked one by one.
+
+
+def _plain_ids(max_length: int, column: Column) -> Column | None:
+    types = set(map(type, column))
+    if types == {int} and max(map(int.bit_length, column)) <= 64:
+        column = list(map(str, column))
+    elif types != {str}:
+        return None
+    return column if all(column) and max(map(len, column)) <= max_length and "".join(column).isprintable() else None
+
+
+def _plain_amounts(decimals: int, column: Column) -> Column | None:
+    types, scale = set(map(type, column)), 10**decimals
+    if not types <= {int, Decimal} or not all(map(EXACT.is_finite, column)):
+        return None
+    if min(column) < 0 or max(column) > MAX_AMOUNT // scale:
+        return None
+    if types == {int}:
+        return [value * scale for value in column]
+    rounded = map(EXACT.quantize, column, repeat(EXACT.scaleb(1, -decimals)))
+    return list(map(int, map(EXACT.multiply, rounded, repeat(Decimal(scale)))))
+
+
+def _plain_attributes(column: Column) -> Column | None:
+    given = [value for value in column if value is not None]
+    if set(map(type, given)) != {dict}:
+        return None
+    members = [*chain.from_iterable(given), *chain.from_iterable(map(dict.values, given))]
+    return column if set(map(type, members)) == {str} and "".join(members).isprintable() else None
+
+
+class Shape:
+    """The fields that one kind of object may have."""
+
+    def __init__(self, checks: Mapping[str, Check], *required: str, shortcuts: Mapping[str, Check] = {}) -> None:
+        self.checks = checks
+        self.required = frozenset(required)
+        self._shortcuts = shortcuts
+
+    def read_column(self, name: str, column: Column) -> Column:
+        """The clean values of one known field of many objects. Raises ValueError at the first fault."""
+        values = self._shortcuts[name](column) if name in self._shortcuts else None
+        return values or list(map(self.checks[name], column))
+
+    def read(self, fields: object) -> tuple[dict[str, Any], list[Fault]]:
+        """The clean values of the fields that passed, and a fault for each that did not."""
+        if not isinstance(fields, dict | Mapping):
+            return {}, [Fault(f"is {quote(fields)}, not an object")]
+        values = {}
+        faults: list[Fault] = []
+        for name, value in fields.items():
+            check = self.checks.get(name)
+            if check is None:
+                if len(faults) < MAX_FAULTS:
+                    faults.append(self._unknown(name))
+                continue
+            try:
+                values[name] = check(value)
+            except ValueError as error:
+                faults.append(Fault(str(error), name))
+        if not self.required <= fields.keys():
+            faults += [Fault("is missing", name) for name in sorted(self.required - fields.keys())]
+        return values, faults
+
+    def _unknown(self, name: object) -> Fault:
+        shown = quote(name).strip("'")
+        close = get_close_matches(shown, self.checks, 1)
+        hint = f"did you mean {close[0]}?" if close else f"the fields are {', '.join(self.checks)}"
+        return Fault(f"is not a known field; {hint}", shown)
+
+
+class Shapes:
+    """The objects of a network document, for one number of decimals and one set of limits."""
+
+    def __init__(self, decimals: int, limits: Limits) -> None:
+        self.id: Check = partial(identifier, limits.max_id_length)
+        self.amount: Check = lambda value: to_units(value, decimals)
+        self.attributes = optional(partial(attributes, limits.max_nesting))
+        of_any_part: dict[str, Check] = {
+            "failed": optional(flag, False),
+            "mttf_hours": optional(hours),
+            "mttr_hours": optional(hours),
+            "attributes": self.attributes,
+        }
+        of_edge: dict[str, Check] = {
+            "id": optional(self.id),
+            "from": self.id,
+            "to": self.id,
+            "capacity": self.amount,
+            "reverse_capacity": optional(self.amount, ABSENT),
+            "two_way": optional(flag, False),
+            "geometry": optional(geometry),
+            "flow": ignored,
+        }
+        of_node: dict[str, Check] = {
+            "id": self.id,
+            "capacity": self.amount,
+            "through": optional(flag, True),
+            "x": optional(real),
+            "y": optional(real),
+        }
+        shortcuts: dict[str, Check] = {
+            **dict.fromkeys(("id", "from", "to"), partial(_plain_ids, limits.max_id_length)),
+            **dict.fromkeys(("capacity", "reverse_capacity"), partial(_plain_amounts, decimals)),
+            "attributes": _plain_attributes,
+        }
+        self.edge = Shape(of_edge | of_any_part, "from", "to", "capacity", shortcuts=shortcuts)
+        self.node = Shape(of_node | of_any_part, "id")
+        self.header = Shape(
+            {
+                "name": optional(self.id),
+                "unit": optional(text),
+                "decimals": optional(decimal_places),
+                "attributes": self.attributes,
+            }
+        )
+        self.source = Shape({"node": self.id, "supply": self.amount, "prime_ratio": optional(ratio)}, "node")
+        self.sink = Shape({"node": self.id, "demand": self.amount}, "node")
+
+
+shapes_for = lru_cache(maxsize=32)(Shapes)
+
+
+def contradictions(values: Mapping[str, Any]) -> list[Fault]:
+    """Faults between the clean fields of one edge or node."""
+    if values.get("two_way") and values.get("reverse_capacity", ABSENT) != ABSENT:
+        return [Fault("is given together with two_way; keep one of them", "reverse_capacity")]
+    if (values.get("x") is None) != (values.get("y") is None):
+        return [Fault("is missing; x and y go together", "x" if values.get("x") is None else "y")]
+    return []

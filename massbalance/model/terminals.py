@@ -1,0 +1,75 @@
+"""The sources and sinks of a network that is being read. Each is known by its limit: a supply or a demand."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+from massbalance.model.amounts import UNLIMITED
+from massbalance.model.diagnostics import Diagnostics, Place
+from massbalance.model.errors import Fault, quote
+
+_ROLES = {"supply": "source", "demand": "sink"}
+
+
+class Terminals:
+    """They may be named before their nodes, and options may replace them, so they are judged last."""
+
+    def __init__(self, diagnostics: Diagnostics) -> None:
+        self.hint = ""
+        """Added to the fault of having no source or no sink."""
+        self._diagnostics = diagnostics
+        self._named: dict[str, list[tuple[dict[str, Any], Place]]] = {limit: [] for limit in _ROLES}
+
+    def add(self, limit: str, values: dict[str, Any], at: Place) -> None:
+        """Take the clean fields of a source or sink. They lack `node` if that was refused."""
+        self._named[limit].append((values, at))
+
+    def count(self, limit: str) -> int:
+        return len(self._named[limit])
+
+    def withdraw(self, node_ids: Iterable[str]) -> None:
+        """Forget that these nodes were sources or sinks."""
+        unwanted = set(node_ids)
+        for named in self._named.values():
+            named[:] = [(values, at) for values, at in named if values.get("node") not in unwanted]
+
+    def choose(self, sources: Sequence[str], sinks: Sequence[str]) -> None:
+        """Put each list that is not empty in place of the terminals so far. One that stays keeps its limit."""
+        chosen = {"supply": dict.fromkeys(sources), "demand": dict.fromkeys(sinks)}
+        for limit, other in (("supply", "demand"), ("demand", "supply")):
+            kept = []
+            for values, at in self._named[limit]:
+                node_id = values.get("node")
+                if node_id in chosen[limit] or not (chosen[limit] or node_id in chosen[other]):
+                    kept.append((values, at))
+                else:
+                    self._diagnostics.warn(f"{_ROLES[limit]}s of the file that the options leave out", quote(node_id))
+            known = {values.get("node") for values, _ in kept}
+            added = [node_id for node_id in chosen[limit] if node_id not in known]
+            if any(values.get(limit, UNLIMITED) != UNLIMITED for values, _ in self._named[limit]):
+                for node_id in added:
+                    self._diagnostics.warn(f"{_ROLES[limit]}s that the options add are unlimited", quote(node_id))
+            self._named[limit] = kept + [({"node": node_id}, None) for node_id in added]
+
+    def placed(self, positions: Mapping[str, int]) -> dict[int, dict[str, Any]]:
+        """The fields that each terminal gives its node, by position. Those that cannot be placed are refused."""
+        placed: dict[int, dict[str, Any]] = {}
+        examples = f"; its first are {', '.join(map(quote, islice(positions, 3)))}" if positions else ""
+        for limit, role in _ROLES.items():
+            if not self._named[limit]:
+                self._diagnostics.refuse(
+                    Fault(f"has no entry; a network needs at least one {role}{self.hint}", f"{role}s")
+                )
+            for values, at in self._named[limit]:
+                if (node_id := values.pop("node", None)) is None:
+                    continue
+                node = positions.get(node_id)
+                if node is None:
+                    detail = f"is named as a {role}, but the network has no such node{examples}"
+                elif node in placed:
+                    detail = f"is named as a {role} twice" if limit in placed[node] else "is both a source and a sink"
+                else:
+                    placed[node] = {limit: UNLIMITED} | values
+                    continue
+                self._diagnostics.refuse(Fault(detail, node_id=node_id), at)
+        return placed

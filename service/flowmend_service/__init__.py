@@ -1,0 +1,1 @@
+"""The service: its REST API, its store and its dashboard."""

@@ -1,0 +1,239 @@
+"""The replies. Routes build these dicts and write them with every digit; OpenAPI describes them from the types."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, Any, Generic, Literal, NotRequired, TypeVar
+
+from pydantic import Field, WithJsonSchema
+from typing_extensions import TypedDict  # Pydantic needs this one before Python 3.12.
+
+from flowmend_service.store.jobs import JobKind, Status
+from flowmend_service.store.keys import Role
+
+Item = TypeVar("Item")
+
+Amount = Annotated[Decimal, WithJsonSchema({"type": "number"})]
+Limit = Annotated[Amount | None, Field(description="Null is unlimited.")]
+Object = dict[str, Any]
+
+
+class Fault(TypedDict, total=False):
+    """One thing that is wrong, and where."""
+
+    detail: str
+    field: str
+    edge_id: str
+    node_id: str
+    line: int
+    item: str
+
+
+class Problem(TypedDict):
+    """RFC 9457 problem details."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+    errors: list[Fault]
+
+
+class Page(TypedDict, Generic[Item]):
+    items: list[Item]
+    next: Annotated[str | None, Field(description="The `cursor` of the next page, or null on the last.")]
+
+
+class Caller(TypedDict):
+    name: Annotated[str | None, Field(description="Of the key. Null while the service has no keys.")]
+    role: Role
+    key_required: bool
+
+
+class Health(TypedDict):
+    status: Literal["ok"]
+
+
+class Rebalanced(TypedDict):
+    """The result of a first solve or of events."""
+
+    max_flow: Amount
+    previous_max_flow: Amount | None
+    changed_edges: int
+    nodes_visited: int
+    solve_seconds: float
+
+
+class CutIds(TypedDict):
+    capacity: Amount
+    edges: list[str]
+    nodes: list[str]
+    sources: list[str]
+    sinks: list[str]
+
+
+class EdgeFlow(TypedDict):
+    id: str
+    flow: Amount
+
+
+class LostDelivery(TypedDict):
+    id: str
+    before: Amount
+    after: Amount
+
+
+class WhatIf(Rebalanced):
+    """What the events would do to `revision`."""
+
+    revision: int
+    prime_flow: Amount | None
+    unserved: Amount | None
+    min_cut: CutIds
+    flows: Annotated[list[EdgeFlow], Field(description="The new flows of the first 10,000 changed edges.")]
+    lost_delivery: list[LostDelivery]
+
+
+class Job(TypedDict):
+    id: str
+    network: str
+    kind: JobKind
+    status: Status
+    revision: Annotated[int | None, Field(description="The revision that it makes, or that it is answered on.")]
+    progress: Annotated[float, Field(ge=0, le=1)]
+    error: str | None
+    result: Annotated[WhatIf | Rebalanced | Object | None, Field(description="An analysis has fields of its own.")]
+    events: list[Object] | None
+    analysis: Object | None
+    sender: Annotated[str | None, Field(description="The name of the key that sent it.")]
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class Revision(TypedDict):
+    revision: int
+    status: Status
+    job_id: str
+    events: list[Object]
+    error: str | None
+    max_flow: Annotated[Amount | None, Field(description="From this revision on, even if it failed. Null until then.")]
+    previous_max_flow: Amount | None
+    unserved: Amount | None
+    changed_edges: int | None
+    nodes_visited: int | None
+    sender: str | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class RevisionPage(Page[Revision]):
+    revision: int | None
+
+
+class Summary(TypedDict):
+    name: str
+    node_count: int
+    edge_count: int
+    revision: Annotated[int | None, Field(description="The last one applied. Null until the first solve has ended.")]
+    pending: Annotated[int, Field(description="Revisions that are accepted and not yet applied.")]
+    max_flow: Amount | None
+    unit: str | None
+    decimals: int
+    attributes: Object | None
+    warnings: Annotated[list[str], Field(description="All that was assumed or skipped in reading it.")]
+    oldest_revision: Annotated[int, Field(description="Those before it have been pruned.")]
+    created_at: datetime
+
+
+class SummaryPage(Page[Summary]):
+    pass
+
+
+class Created(Summary):
+    job: Job
+
+
+class MaxFlow(TypedDict):
+    max_flow: Amount | None
+    revision: int
+    pending: int
+    demand: Annotated[Amount | None, Field(description="Null if a sink is unlimited.")]
+    unserved: Amount | None
+    prime_flow: Annotated[Amount | None, Field(description="Null if no source has a `prime_ratio`.")]
+
+
+_Ends = TypedDict("_Ends", {"from": str, "to": str})
+
+
+class CutPart(TypedDict):
+    id: str
+    capacity: Annotated[Limit, Field(description="What it adds to the cut: 0 if it has failed.")]
+    failed: bool
+    repaired_capacity: Annotated[Limit, Field(description="Its limit across the cut when it works.")]
+
+
+class CutEdge(CutPart, _Ends):
+    pass
+
+
+class MinCut(TypedDict):
+    revision: int
+    capacity: Amount | None
+    edges: list[CutEdge]
+    nodes: list[CutPart]
+    sources: list[CutPart]
+    sinks: list[CutPart]
+
+
+_ForGrafana = Field(description="Only with `view=grafana`.")
+
+
+class _PartRow(TypedDict):
+    id: str
+    capacity: Limit
+    failed: bool
+    utilization: Annotated[float | None, Field(description="From 0 to 1. Null where there is no limit.")]
+    saturated: bool
+    in_cut: bool
+    mttf_hours: float | None
+    mttr_hours: float | None
+    attributes: Object | None
+    mainstat: NotRequired[Annotated[Amount | None, _ForGrafana]]
+    secondarystat: NotRequired[Annotated[float | None, _ForGrafana]]
+
+
+class EdgeRow(_PartRow, _Ends):
+    reverse_capacity: Amount | None
+    two_way: bool
+    flow: Annotated[Amount, Field(description="Negative when it runs from `to` to `from`.")]
+    geometry: list[list[float]] | None
+    source: NotRequired[Annotated[str, _ForGrafana]]
+    target: NotRequired[Annotated[str, _ForGrafana]]
+
+
+class NodeRow(_PartRow):
+    kind: Literal["source", "sink", "junction"]
+    through: bool
+    supply: Annotated[Amount | None, Field(description="Null if it is unlimited, or the node is no source.")]
+    demand: Annotated[Amount | None, Field(description="Null if it is unlimited, or the node is no sink.")]
+    prime_ratio: Amount | None
+    x: float | None
+    y: float | None
+    flow: Annotated[Amount | None, Field(description="All that enters the node. Null if it has no capacity.")]
+    supplied: Amount
+    delivered: Amount
+    title: NotRequired[Annotated[str, _ForGrafana]]
+    longitude: NotRequired[Annotated[float | None, _ForGrafana]]
+    latitude: NotRequired[Annotated[float | None, _ForGrafana]]
+
+
+class EdgePage(Page[EdgeRow]):
+    revision: int
+    removed: NotRequired[
+        Annotated[list[str], Field(description="With `changed_since`, on the first page: the edges gone since then.")]
+    ]
+
+
+class NodePage(Page[NodeRow]):
+    revision: int

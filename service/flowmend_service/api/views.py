@@ -1,0 +1,152 @@
+"""Stored records, as the API shows them."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any, cast
+
+from flowmend_service.api import schemas
+from flowmend_service.store.jobs import Job, JobKind, Status, Totals
+from flowmend_service.store.networks import Description, Head
+from flowmend_service.store.tables import UNSOLVED
+from massbalance.model.amounts import UNLIMITED, from_units, limit_from_units
+from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY, Edge, Node
+
+
+def job(job: Job) -> schemas.Job:
+    is_analysis = job.kind == JobKind.ANALYSIS
+    return {
+        "id": job.id,
+        "network": job.network,
+        "kind": JobKind(job.kind),
+        "status": Status(job.status),
+        "revision": job.base_revision if job.revision is None else job.revision,
+        "progress": 1 if job.status == Status.SUCCEEDED else job.chunks_done / (job.chunk_count + 1),
+        "error": job.error,
+        "result": job.result,
+        "events": None if is_analysis else job.request or [],
+        "analysis": job.request if is_analysis else None,
+        "sender": job.sender,
+        "created_at": job.created_at,
+        "started_at": job.started_at,
+        "finished_at": job.finished_at,
+    }
+
+
+def revision(job: Job) -> schemas.Revision:
+    result = job.result or {}
+    return {
+        "revision": cast(int, job.revision),
+        "status": Status(job.status),
+        "job_id": job.id,
+        "events": job.request or [],
+        "error": job.error,
+        "max_flow": job.totals["max_flow"] if job.totals else None,
+        "previous_max_flow": result.get("previous_max_flow"),
+        "unserved": job.totals["unserved"] if job.totals else None,
+        "changed_edges": result.get("changed_edges"),
+        "nodes_visited": result.get("nodes_visited"),
+        "sender": job.sender,
+        "created_at": job.created_at,
+        "started_at": job.started_at,
+        "finished_at": job.finished_at,
+    }
+
+
+def applied_revision(head: Head) -> int | None:
+    return None if head.revision == UNSOLVED else head.revision
+
+
+def summary(head: Head, about: Description) -> schemas.Summary:
+    return {
+        "name": head.name,
+        "node_count": head.totals["node_count"],
+        "edge_count": head.totals["edge_count"],
+        "revision": applied_revision(head),
+        "pending": head.pending,
+        "max_flow": head.totals["max_flow"],
+        "unit": about.unit,
+        "decimals": head.decimals,
+        "attributes": about.attributes,
+        "warnings": about.warnings,
+        "oldest_revision": head.oldest_revision,
+        "created_at": about.created_at,
+    }
+
+
+def max_flow(head: Head, revision: int, totals: Totals) -> schemas.MaxFlow:
+    return {
+        "max_flow": totals["max_flow"],
+        "revision": revision,
+        "pending": head.pending,
+        "demand": totals["demand"],
+        "unserved": totals["unserved"],
+        "prime_flow": totals["prime_flow"],
+    }
+
+
+def min_cut(revision: int, totals: Totals, edges: Iterable[Edge], nodes: list[Node], decimals: int) -> schemas.MinCut:
+    def part(of: Edge | Node, units: int) -> schemas.CutPart:
+        limit = limit_from_units(units, decimals)
+        capacity = Decimal(0) if of.failed else limit
+        return {"id": of.id, "capacity": capacity, "failed": of.failed, "repaired_capacity": limit}
+
+    return {
+        "revision": revision,
+        "capacity": totals["max_flow"],
+        "edges": [{**part(edge, edge.limit(edge.cut)), "from": edge.tail, "to": edge.head} for edge in edges],
+        "nodes": [part(node, node.capacity) for node in nodes if node.cut & CUT_CAPACITY],
+        "sources": [part(node, node.supply) for node in nodes if node.cut & CUT_SUPPLY],
+        "sinks": [part(node, node.demand) for node in nodes if node.cut & CUT_DEMAND],
+    }
+
+
+def edge_row(edge: Edge, decimals: int, for_grafana: bool = False) -> schemas.EdgeRow:
+    flow = from_units(edge.flow, decimals)
+    row: dict[str, Any] = {
+        "id": edge.id,
+        "from": edge.tail,
+        "to": edge.head,
+        "flow": flow,
+        "reverse_capacity": limit_from_units(edge.reverse_capacity, decimals),
+        "two_way": edge.two_way,
+        **_either_part(edge, decimals),
+        "geometry": edge.geometry,
+    }
+    if for_grafana:  # Its arrows have no sign, so they point the way that the flow runs.
+        source, target = (edge.head, edge.tail) if edge.flow < 0 else (edge.tail, edge.head)
+        row.update(source=source, target=target, mainstat=flow.copy_abs(), secondarystat=edge.utilization)
+    return cast(schemas.EdgeRow, row)
+
+
+def node_row(node: Node, decimals: int, for_grafana: bool = False) -> schemas.NodeRow:
+    row: dict[str, Any] = {
+        "id": node.id,
+        "kind": "source" if node.is_source else "sink" if node.is_sink else "junction",
+        "x": node.x,
+        "y": node.y,
+        "flow": None if node.capacity == UNLIMITED else from_units(node.flow, decimals),
+        "supplied": from_units(node.supplied, decimals),
+        "delivered": from_units(node.delivered, decimals),
+        "supply": limit_from_units(node.supply, decimals),
+        "demand": limit_from_units(node.demand, decimals),
+        "prime_ratio": node.prime_ratio,
+        "through": node.through,
+        **_either_part(node, decimals),
+    }
+    if for_grafana:
+        mainstat = row["supplied" if node.is_source else "delivered" if node.is_sink else "flow"]
+        row.update(title=node.id, mainstat=mainstat, secondarystat=node.utilization, longitude=node.x, latitude=node.y)
+    return cast(schemas.NodeRow, row)
+
+
+def _either_part(part: Edge | Node, decimals: int) -> dict[str, Any]:
+    return {
+        "capacity": limit_from_units(part.capacity, decimals),
+        "failed": part.failed,
+        "utilization": part.utilization,
+        "saturated": part.saturated,
+        "in_cut": part.cut != 0,
+        "mttf_hours": part.mttf_hours,
+        "mttr_hours": part.mttr_hours,
+        "attributes": part.attributes,
+    }

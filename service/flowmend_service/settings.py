@@ -1,0 +1,103 @@
+"""Settings, each read from the environment variable FLOWMEND_ and its name. docs/operations.md explains them."""
+
+from dataclasses import fields
+from functools import cached_property
+from typing import Annotated, Literal, Self
+
+from platformdirs import user_data_path
+from pydantic import Field, PositiveInt, SecretStr, ValidationError, field_validator, model_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from sqlalchemy.engine import make_url
+from sqlalchemy.exc import ArgumentError
+
+from massbalance.analyses import AnalysisLimits
+from massbalance.model.limits import DEFAULT_LIMITS, Limits
+
+MIB = 1 << 20
+_FOR_ANALYSES = AnalysisLimits()
+
+
+def _default_database_url() -> str:
+    return f"sqlite:///{user_data_path('flowmend', appauthor=False) / 'flowmend.db'}"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="FLOWMEND_", env_ignore_empty=True, frozen=True)
+
+    database_url: str = Field(default_factory=_default_database_url, repr=False)
+    broker_url: str | None = Field(None, pattern=r"^(rediss?|redis\+socket)://", repr=False)
+    admin_key: Annotated[SecretStr, Field(min_length=20)] | None = None
+    allowed_origins: Annotated[tuple[str, ...], NoDecode] = ()
+    log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+    warm_bytes: PositiveInt = 1024 * MIB
+
+    max_upload_bytes: PositiveInt = 512 * MIB
+    max_body_bytes: PositiveInt = 8 * MIB
+    max_unpacked_bytes: PositiveInt = DEFAULT_LIMITS.max_unpacked_bytes
+    max_edges: PositiveInt = DEFAULT_LIMITS.max_edges
+    max_nodes: PositiveInt = DEFAULT_LIMITS.max_nodes
+    # At four bytes a character, an id has to fit PostgreSQL's index entry of 2,704 bytes.
+    max_id_length: PositiveInt = Field(DEFAULT_LIMITS.max_id_length, le=640)
+    max_nesting: PositiveInt = Field(DEFAULT_LIMITS.max_nesting, le=200)
+    max_columns: PositiveInt = DEFAULT_LIMITS.max_columns
+    max_cells: PositiveInt = DEFAULT_LIMITS.max_cells
+    max_events: PositiveInt = 10_000
+    max_waiting_revisions: PositiveInt = 10_000
+    max_waiting_analyses: PositiveInt = 100
+    max_streams: PositiveInt = 1_000
+    max_requests_per_minute: PositiveInt = 60_000
+
+    max_parts: PositiveInt = _FOR_ANALYSES.max_parts
+    max_chunks: PositiveInt = _FOR_ANALYSES.max_chunks
+    max_failed_parts: PositiveInt = _FOR_ANALYSES.max_failed_parts
+    max_runs: PositiveInt = _FOR_ANALYSES.max_runs
+    max_horizon_hours: PositiveInt = _FOR_ANALYSES.max_horizon_hours
+    max_changes_per_run: PositiveInt = _FOR_ANALYSES.max_changes_per_run
+
+    @cached_property
+    def limits(self) -> Limits:
+        return Limits(**self.model_dump(include={field.name for field in fields(Limits)}))
+
+    @cached_property
+    def analysis_limits(self) -> AnalysisLimits:
+        return AnalysisLimits(**self.model_dump(include={field.name for field in fields(AnalysisLimits)}))
+
+    @field_validator("database_url")
+    @classmethod
+    def _name_the_driver(cls, given: str) -> str:
+        try:
+            url = make_url(given)
+        except (ArgumentError, ValueError):
+            raise ValueError("is not a URL such as postgresql://user@host/name or sqlite:///file.db") from None
+        if url.get_backend_name() in ("postgresql", "postgres"):
+            return url.set(drivername="postgresql+psycopg").render_as_string(hide_password=False)
+        if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
+            raise ValueError("must name a PostgreSQL database or a SQLite file")
+        return given
+
+    @field_validator("allowed_origins", mode="before")
+    @classmethod
+    def _split_origins(cls, given: object) -> object:
+        if not isinstance(given, str):
+            return given
+        return tuple(origin.strip().rstrip("/") for origin in given.split(",") if origin.strip())
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _ignore_case(cls, given: str) -> str:
+        return given.upper()
+
+    @model_validator(mode="after")
+    def _workers_need_postgresql(self) -> Self:
+        if self.broker_url and self.database_url.startswith("sqlite"):
+            raise ValueError("FLOWMEND_BROKER_URL needs PostgreSQL in FLOWMEND_DATABASE_URL: SQLite serves one process")
+        return self
+
+
+def explain(error: ValidationError) -> str:
+    """What is wrong with the environment, without the values, which may be secret."""
+    faults = (
+        [*(f"FLOWMEND_{name}:".upper() for name in fault["loc"][:1]), fault["msg"].removeprefix("Value error, ")]
+        for fault in error.errors()
+    )
+    return "\n".join(map(" ".join, faults))

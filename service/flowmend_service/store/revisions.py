@@ -1,0 +1,185 @@
+"""The workers' side of revisions: claiming those that wait, and storing what they did."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from itertools import takewhile
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, bindparam, delete, select, update
+
+from flowmend_service.store import changes, combined_writes, histograms, leases, networks, tables, uploads
+from flowmend_service.store.changes import Changes
+from flowmend_service.store.database import Database, announce, insert_rows
+from flowmend_service.store.jobs import Job, JobKind, Status, Totals, as_news
+from flowmend_service.store.leases import LeaseLost
+from flowmend_service.store.parts import Marks
+from flowmend_service.store.rows import Kind, Part, pieces
+from flowmend_service.store.tables import jobs, now, states
+from massbalance.model.parts import Edge, Node
+
+MAX_BATCH = 200
+
+_ACCEPTED = select(tables.networks.c.accepted_revision).where(tables.networks.c.id == states.c.network_id)
+WAITING = select(states.c.network_id).where(states.c.revision < _ACCEPTED.scalar_subquery(), leases.is_free(states))
+"""The networks that have revisions to apply, and nobody applying them."""
+
+_STATE = ("revision", "totals", "histograms", *Marks._fields)
+_ONE_WAITING = WAITING.where(states.c.network_id == bindparam("of_network")).correlate(None)
+_CLAIM = (
+    update(states)
+    .where(states.c.network_id == _ONE_WAITING.with_for_update(key_share=True, skip_locked=True).scalar_subquery())
+    .values(lease=bindparam("token"), lease_expires=leases.expiry())
+    .returning(*states.c[_STATE])
+)
+_IF_LEASED = update(states).where(states.c.network_id == bindparam("of_network"), states.c.lease == bindparam("token"))
+_JOBS = update(jobs).where(jobs.c.network_id == bindparam("of_network"))
+_IN_RUN = jobs.c.revision.between(bindparam("first"), bindparam("last"))
+_START = _JOBS.values(status=Status.RUNNING, attempts=jobs.c.attempts + 1, started_at=bindparam("now")).returning(jobs)
+_START_RUN = _START.where(_IN_RUN)
+_UNSTART = _JOBS.where(_IN_RUN).values(status=Status.QUEUED, attempts=jobs.c.attempts - 1)
+_END = update(jobs).where(jobs.c.id == bindparam("job_id"))
+
+# PostgreSQL claims and starts in one statement. Were the bounds joined in, it could read the network's whole history.
+_CLAIMED = _CLAIM.returning(states.c.network_id).cte("claimed")
+_APPLIED = select(_CLAIMED.c.revision).correlate(None).scalar_subquery()
+_CLAIM_AND_START = _START.where(
+    jobs.c.network_id == _CLAIMED.c.network_id, jobs.c.revision.between(_APPLIED + 1, _APPLIED + MAX_BATCH)
+).returning(*_CLAIMED.c[_STATE])
+
+
+class Outcome(NamedTuple):
+    """How a revision ended: with a result or with an error, and the totals from then on."""
+
+    job: Job
+    totals: Totals
+    result: dict[str, Any] | None = None
+    error: str | None = None
+
+    @property
+    def status(self) -> Status:
+        return Status.SUCCEEDED if self.error is None else Status.FAILED
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The lease on a network, and the next revisions to apply. Whatever stores work may raise LeaseLost."""
+
+    database: Database
+    network_id: int
+    token: str
+    revision: int
+    """The last one applied."""
+    totals: Totals
+    histograms: histograms.Histograms
+    marks: Marks
+    jobs: list[Job]
+    """Their `attempts` count this one."""
+
+    def renewed(self) -> AbstractContextManager[None]:
+        return leases.renewed(self.database, states, network_id=self.network_id, lease=self.token)
+
+    def store_first(self, kind: Kind[Part], parts: Iterable[Part]) -> None:
+        """Write rows of revision 0, in short transactions. Nobody reads them until `commit`."""
+        for rows in pieces(changes.first_rows(kind, self.network_id, parts)):
+            with self.database.write() as connection:
+                self._update_state(connection, lease=self.token)
+                insert_rows(connection, kind.table, rows)
+
+    def discard_first(self) -> None:
+        """Delete what an earlier attempt at the first solve left behind."""
+        with self.database.write(patient=True) as connection:
+            self._update_state(connection, lease=self.token)
+            changes.delete_parts(connection, self.network_id)
+
+    def commit(
+        self, outcomes: Sequence[Outcome], edges: Changes[Edge] | None = None, nodes: Changes[Node] | None = None
+    ) -> None:
+        """Store the outcomes of the first jobs with the parts that they changed, and give up the lease."""
+        finished_at, ended = now(), []
+        for outcome in outcomes:
+            job, totals, result, error = outcome
+            fields = {"status": outcome.status, "result": result, "error": error, "totals": totals}
+            ended.append({"job_id": job.id, "finished_at": finished_at, **fields})
+            if result is not None and job.kind == JobKind.REBALANCE:
+                latency_seconds = max((finished_at - job.created_at).total_seconds(), 0)
+                histograms.observe(self.histograms, "event_latency_seconds", latency_seconds)
+                histograms.observe(self.histograms, "event_nodes_visited", result["nodes_visited"])
+        job, totals, result, _ = outcomes[-1]
+        last, news = job.revision, as_news(job._replace(result=result, finished_at=finished_at)) if result else ""
+        state = {"revision": last, "totals": totals, "histograms": self.histograms}
+        if nodes and nodes.count:
+            state["nodes_changed_in"] = last
+        if edges and edges.any_removed:
+            state["edge_removed_in"] = last
+        with self.database.write() as connection:
+            self._update_state(connection, (_END, ended.pop()), **state, **leases.RELEASED)
+            if ended:
+                connection.execute(_END, ended)
+            for changed in (edges, nodes):
+                if changed:
+                    changed.write(connection, self.network_id)
+            _unstart(connection, self.jobs[len(outcomes) :])
+            if self.revision == tables.UNSOLVED:
+                uploads.discard(connection, self.network_id)
+            announce(connection, self.network_id, news)
+
+    def refuse_network(self, reason: str) -> None:
+        """End a first solve that failed. The network goes, so that its name is free; its jobs stay to say why."""
+        with self.database.write(patient=True) as connection:
+            # The same order of locks as in deleting it.
+            connection.execute(select(tables.networks.c.id).filter_by(id=self.network_id).with_for_update())
+            self._update_state(connection, **leases.RELEASED)
+            networks.remove_contents(connection, self.network_id)
+            ended = update(jobs).where(jobs.c.network_id == self.network_id, jobs.c.finished_at.is_(None))
+            ended = ended.values(status=Status.FAILED, finished_at=now(), error=reason)
+            connection.execute(ended.where(jobs.c.kind == JobKind.SOLVE))
+            behind = ended.values(error=f"the network was refused: {reason}", idempotency_key=None)
+            for job_id in connection.scalars(behind.returning(jobs.c.id)).all():
+                announce(connection, job_id)
+            connection.execute(delete(tables.steps).where(tables.steps.c.network_id == self.network_id))
+
+    def release(self, *, count_attempt: bool) -> None:
+        """Give up the lease with nothing done."""
+        with self.database.write() as connection:
+            self._update_state(connection, **leases.RELEASED)
+            if not count_attempt:
+                _unstart(connection, self.jobs)
+
+    def _update_state(self, connection: Connection, *also: combined_writes.Write, **values: object) -> None:
+        if_leased = _IF_LEASED, {"of_network": self.network_id, "token": self.token, **values}
+        if not combined_writes.execute(connection, if_leased, *also):
+            raise LeaseLost
+
+
+def claim(database: Database, network_id: int) -> Claim | None:
+    """Lease a network and start its next revisions, unless none waits or another worker has it."""
+    token = leases.new_token()
+    with database.write(durable=False) as connection:
+        rows = _claim_and_start(connection, {"of_network": network_id, "token": token, "now": now()})
+        if not rows:
+            return None
+        started = sorted((Job._make(row[: len(Job._fields)]) for row in rows), key=attrgetter("revision"))
+        # A job that was under way when a worker died runs alone, so that the blame falls on the right one.
+        batch = list(takewhile(lambda job: job.kind == JobKind.REBALANCE and job.attempts == 1, started)) or started[:1]
+        _unstart(connection, started[len(batch) :])
+    revision, totals, counts, *marks = rows[0][len(Job._fields) :]
+    return Claim(database, network_id, token, revision, totals, counts, Marks(*marks), batch)
+
+
+def _claim_and_start(connection: Connection, values: dict[str, Any]) -> Sequence[Sequence[Any]]:
+    """A row for each job that was started: its own columns, then those of the network's state."""
+    if connection.dialect.name != "sqlite":
+        return connection.execute(_CLAIM_AND_START, values).all()
+    state = connection.execute(_CLAIM, values).first()
+    if state is None:
+        return []
+    following = {"first": state.revision + 1, "last": state.revision + MAX_BATCH}
+    return [(*job, *state) for job in connection.execute(_START_RUN, values | following)]
+
+
+def _unstart(connection: Connection, run: Sequence[Job]) -> None:
+    if run:
+        bounds = {"of_network": run[0].network_id, "first": run[0].revision, "last": run[-1].revision}
+        connection.execute(_UNSTART, {**bounds, "started_at": None})

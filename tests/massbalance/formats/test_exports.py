@@ -1,0 +1,196 @@
+import csv
+import io
+import json
+import random
+from decimal import Decimal
+from itertools import pairwise
+
+import networkx
+import pytest
+
+import massbalance
+from massbalance import Network
+from massbalance.formats.syntax import cells
+from massbalance.model import exact_json
+from tests.massbalance.formats.support import SAMPLE_OPTIONS, edges, max_flow, nodes, read, sample, terminals
+
+WHOLE_FORMATS = ["json", "csv", "geojson", "graphml"]
+AWKWARD_IDS = [
+    "=1+1",
+    "-5",
+    "@a",
+    "'=x",
+    "'s",
+    " a",
+    "a ",
+    "a",
+    "a\nb",
+    "a\r",
+    'x,"y"',
+    "<&>",
+    "007",
+    "7",
+    "1.0",
+    "é",
+    "e\u0301",
+]
+
+
+def export(network, format):
+    return b"".join(massbalance.write(massbalance.solve(network).snapshot(), format))
+
+
+def random_network(seed):
+    dice = random.Random(seed)
+
+    def amount():
+        return Decimal(dice.randrange(10**7)).scaleb(-dice.choice([0, 3, 6]))
+
+    def some(**fields):
+        return {name: value for name, value in fields.items() if dice.random() < 0.25}
+
+    def attributes():
+        return some(capacity="large", source="survey", flow="east", type="sink", oneway="no", **{"attributes.x": "=A1"})
+
+    def common():
+        return some(failed=True, mttr_hours=1.125) | ({"attributes": given} if (given := attributes()) else {})
+
+    def way_back():
+        return dice.choice([{}, {"two_way": True}, {"reverse_capacity": amount()}])
+
+    ids = dice.sample(AWKWARD_IDS, len(AWKWARD_IDS))
+    ends = [*pairwise(ids), *((dice.choice(ids), dice.choice(ids)) for _ in range(60))]
+    return Network.from_dict(
+        {
+            "nodes": [
+                {"id": id, "x": dice.random(), "y": -1.125} | some(capacity=amount(), through=False) | common()
+                for id in ids
+            ],
+            "edges": [
+                {"from": tail, "to": head, "capacity": dice.choice([None, amount(), amount()])} | way_back() | common()
+                for tail, head in ends
+            ],
+            "sources": [{"node": id, "supply": amount()} | some(prime_ratio="0.125") for id in ids[:3]],
+            "sinks": [{"node": id} | some(demand=amount()) for id in ids[-3:]],
+        }
+    )
+
+
+@pytest.mark.parametrize("format", WHOLE_FORMATS)
+@pytest.mark.parametrize("name", SAMPLE_OPTIONS)
+def test_each_export_of_each_sample_reads_back_to_the_same_flow(name, format):
+    network = read(sample(name), **SAMPLE_OPTIONS[name])
+    assert max_flow(read(export(network, format))) == max_flow(network)
+
+
+@pytest.mark.parametrize("format", WHOLE_FORMATS)
+@pytest.mark.parametrize("seed", range(5))
+def test_an_export_keeps_every_field_and_every_awkward_id(seed, format):
+    network = random_network(seed)
+    again = read(export(network, format), nodes=export(network, "nodes-csv") if format == "csv" else None)
+    found = edges(again)
+    if format == "geojson":
+        for edge in found.values():
+            del edge["geometry"]
+    assert found == edges(network)
+    assert nodes(again) == nodes(network)
+    assert sorted(again.to_dict()["sources"], key=str) == sorted(network.to_dict()["sources"], key=str)
+    assert terminals(again) == terminals(network)
+
+
+@pytest.mark.parametrize("format", ["json", "geojson", "graphml"])
+def test_an_export_that_has_a_header_keeps_the_name_unit_and_decimals(format):
+    text = "from,to,capacity (kg/s)\na,b,123456789.123456789"
+    again = read(export(read(text, name="fine", decimals=9, sources="a", sinks="b"), format))
+    assert (again.name, again.unit, max_flow(again)) == ("fine", "kg/s", Decimal("123456789.123456789"))
+
+
+def test_csv_has_the_results_and_a_mark_for_excel_only_where_it_needs_one():
+    data = export(read(sample("town.json")), "csv")
+    row = next(row for row in csv.DictReader(io.StringIO(data.decode("utf-8-sig"))) if row["id"] == "p4")
+    assert (row["flow"], row["utilization"], row["in_cut"]) == ("700", "1.0", "true")
+    assert data.startswith(b"\xef\xbb\xbfid,")
+    assert export(read(sample("town.max")), "csv").startswith(b"id,")
+
+
+@pytest.mark.parametrize("format", ["csv", "nodes-csv"])
+def test_no_text_in_csv_starts_like_a_formula(format):
+    texts = [f"{start}cmd" for start in ("=", "+", "-", "@", "\t", "\r", " =")]
+    network = Network.from_dict(
+        {
+            "nodes": [{"id": text, "attributes": {text: text}} for text in texts],
+            "edges": [
+                {"id": text, "from": text, "to": "b", "capacity": 1, "attributes": {text: text}} for text in texts
+            ],
+            "sources": texts,
+            "sinks": ["b"],
+        }
+    )
+    rows = csv.reader(io.StringIO(export(network, format).decode(), newline=""))
+    assert {cell[0] for row in rows for cell in row if "cmd" in cell} == {"'"}
+
+
+def test_guarded_text_comes_back_through_trimming():
+    dice = random.Random(0)
+    for _ in range(5000):
+        text = "".join(dice.choices("' =a\n", k=dice.randint(1, 5)))
+        assert cells.unguard(cells.guard(text).strip()) == text
+
+
+def test_csv_stays_narrow_when_every_edge_has_an_attribute_of_its_own():
+    listed = [{"from": "a", "to": "b", "capacity": 1, "attributes": {f"k{number}": 1}} for number in range(600)]
+    data = export(Network.from_dict({"edges": listed, "sources": ["a"], "sinks": ["b"]}), "csv")
+    rows = list(csv.DictReader(io.StringIO(data.decode())))
+    assert len(rows[0]) < 600
+    assert rows[-1]["other_attributes"] == '{"k599":1}'
+
+
+def test_geojson_has_a_line_for_each_edge_and_a_point_for_each_node():
+    features = json.loads(export(read(sample("town.geojson")), "geojson"))["features"]
+    assert [feature["geometry"]["type"] for feature in features] == ["LineString"] * 5 + ["Point"] * 4
+    assert [feature["properties"]["id"] for feature in features if feature["properties"]["in_cut"]] == ["p4", "Brücke"]
+    assert features[3]["properties"].items() >= {"flow": 700, "utilization": 1}.items()
+
+
+def test_networkx_opens_our_graphml_and_finds_the_same_flow():
+    graph = networkx.read_graphml(io.BytesIO(export(read(sample("town.max")), "graphml")))
+    assert networkx.maximum_flow_value(graph, "1", "4") == graph.graph["max_flow"] == 5
+    assert graph.edges["2", "4"].items() >= {"id": "2-4", "flow": 2, "utilization": 1, "in_cut": True}.items()
+
+
+def test_networkx_opens_graphml_with_mixed_attributes_and_control_characters():
+    values = [1, Decimal("2.5"), "text\x01", True, [1], {"a": None}, None, 10**30]
+    listed = [
+        {"from": "a\x02", "to": "b", "capacity": None, "attributes": {"mixed": value, "n": 1}} for value in values
+    ]
+    network = Network.from_dict({"edges": listed, "sources": [{"node": "a\x02", "supply": 1}], "sinks": ["b"]})
+    graph = networkx.read_graphml(io.BytesIO(export(network, "graphml")))
+    assert [data.get("mixed") for _, _, data in graph.edges(data=True)] == [
+        *["1", "2.5", "text\\u0001", "true", "[1]", '{"a":null}', None, str(10**30)]
+    ]
+
+
+def test_json_is_the_document_with_the_results():
+    document = exact_json.loads(export(read(sample("town.json")), "json"))
+    assert (document["max_flow"], document["edges"][3]["flow"]) == (Decimal("1750.75"), 700)
+
+
+@pytest.mark.parametrize("format", WHOLE_FORMATS)
+def test_a_large_export_comes_in_small_pieces(format):
+    listed = [{"from": "a", "to": "b", "capacity": 1}] * 5000
+    flow = massbalance.solve(Network.from_dict({"edges": listed, "sources": ["a"], "sinks": ["b"]}))
+    sizes = [len(piece) for piece in massbalance.write(flow.snapshot(), format)]
+    assert max(sizes) < sum(sizes) / 10
+
+
+def test_an_unknown_format_is_refused_before_anything_is_written():
+    with pytest.raises(massbalance.InvalidInput, match="graphml"):
+        massbalance.write(massbalance.solve(read(sample("town.max"))).snapshot(), "shp")
+
+
+def test_a_snapshot_is_not_changed_by_later_events():
+    flow = massbalance.solve(read(sample("town.json")))
+    snapshot = flow.snapshot()
+    before = b"".join(massbalance.write(snapshot, "json"))
+    assert flow.fail(edge="p4").changed_edges
+    assert b"".join(massbalance.write(snapshot, "json")) == before

@@ -1,0 +1,89 @@
+"""Taking one step of a what-if or an analysis. The flow is left as it was found."""
+
+from itertools import islice
+from typing import Any
+
+from flowmend_service import tasks
+from flowmend_service.settings import Settings
+from flowmend_service.store.jobs import GAVE_UP, MAX_ATTEMPTS, Job, JobKind, Status
+from flowmend_service.store.leases import LeaseLost
+from flowmend_service.store.questions import COMBINE, START, Step
+from flowmend_worker.job_log import note_end, note_start
+from flowmend_worker.rebalance import describe
+from flowmend_worker.warm import WarmFlows
+from massbalance import analyses
+from massbalance.flow.flow import Flow
+from massbalance.model.errors import InvalidInput, UnboundedFlow
+
+_MAX_FLOWS_LISTED = 10_000
+_WORKERS_CALLED = 16
+"""At the start of an analysis. The sweep calls one more every second, while chunks are left."""
+
+
+class Answerer:
+    def __init__(self, warm: WarmFlows, settings: Settings, enqueue: tasks.Enqueue) -> None:
+        self._warm, self._settings, self._enqueue = warm, settings, enqueue
+        self._under_way: dict[str, analyses.Analysis] = {}
+        """The last analysis, by job id. It holds a solver of its own, which the next chunk can use again."""
+
+    def take(self, step: Step) -> None:
+        if step.attempts > MAX_ATTEMPTS:
+            _end(step, error=GAVE_UP)
+            return
+        if step.number == START:
+            step.mark_running()
+        note_start(step.job)
+        flow = self._warm.take(step.job.network_id, step.revision)
+        try:
+            if step.job.kind == JobKind.WHAT_IF:
+                _end(step, self._what_if(flow, step.job.request))
+            else:
+                self._analyse(step, flow)
+        except (InvalidInput, UnboundedFlow) as error:
+            _end(step, error=str(error))
+        except LeaseLost:
+            pass  # Cancelled, most likely. The flow is as good as before.
+        self._warm.keep(step.job.network_id, step.revision, flow)
+
+    def rest(self) -> None:
+        """There are no steps to take."""
+        self._under_way = {}
+
+    def _what_if(self, flow: Flow, events: list[Any]) -> dict[str, Any]:
+        answer = flow.what_if(events, limits=self._settings.limits)
+        changed = islice(answer.change.changed_edges.items(), _MAX_FLOWS_LISTED)
+        lost = answer.lost_delivery.items()
+        return describe(answer.change) | {
+            "prime_flow": answer.prime_flow,
+            "unserved": answer.unserved,
+            "min_cut": vars(answer.cut),
+            "flows": [{"id": edge_id, "flow": amount} for edge_id, amount in changed],
+            "lost_delivery": [{"id": sink_id, "before": before, "after": after} for sink_id, (before, after) in lost],
+        }
+
+    def _analyse(self, step: Step, flow: Flow) -> None:
+        analysis = self._under_way.get(step.job.id) or self._begin(step.job, flow)
+        if step.number == START:
+            chunk_count = analysis.chunk_count(flow)
+            step.plan(chunk_count)
+            for _ in range(min(chunk_count - 1, _WORKERS_CALLED)):
+                self._enqueue(tasks.answer(step.job.kind))
+        elif step.number == COMBINE:
+            _end(step, analysis.combine(flow, step.chunks()))
+        else:
+            step.store_chunk(analysis.run_chunk(flow, step.number))
+
+    def _begin(self, job: Job, flow: Flow) -> analyses.Analysis:
+        edge_count, node_count, limits = (
+            len(flow.network.edges),
+            len(flow.network.nodes),
+            self._settings.analysis_limits,
+        )
+        analysis = analyses.parse(job.request, edge_count=edge_count, node_count=node_count, limits=limits)
+        self._under_way = {job.id: analysis}
+        return analysis
+
+
+def _end(step: Step, result: dict[str, Any] | None = None, error: str | None = None) -> None:
+    step.end_job(None if result is None else {"revision": step.revision, **result}, error)
+    note_end(step.job, Status.SUCCEEDED if error is None else Status.FAILED, error)
