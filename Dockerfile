@@ -2,7 +2,7 @@ FROM python:3.11-slim AS build
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/flowmend \
-    && /opt/flowmend/bin/pip install --no-cache-dir --constraint constraints.txt .
+    && /opt/flowmend/bin/pip install --no-cache-dir --constraint constraints.txt ".[gis]"
 
 FROM python:3.11-slim
 RUN useradd --uid 10001 --create-home flowmend

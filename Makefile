@@ -39,7 +39,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/has-flowmend: pyproject.toml constraints.txt | $(BIN)/pip
-	$(INSTALL) --editable .
+	$(INSTALL) --editable ".[gis]"
 	@touch $@
 
 .venv/has-%-extra: pyproject.toml constraints.txt | $(BIN)/pip

@@ -15,7 +15,7 @@ from massbalance.model.results import Results
 
 
 class StoredSnapshot:
-    """A `massbalance.model.parts.Snapshot`. A pass raises, and never ends short, if the revision is deleted under it."""
+    """A `Snapshot`. A pass raises, and never ends short, if the revision is deleted under it."""
 
     def __init__(self, database: Database, network: int | str, revision: int | None = None) -> None:
         """Take a network's id or name, and by default its last applied revision."""
