@@ -4,11 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.compatibility import RELEASES
 from tests.compatibility.databases import DATABASES, keys_of, restored_site
 from tests.compatibility.exchanges import replay, send
-
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
 def assert_replies_hold(client, release, database, stage):

@@ -5,7 +5,10 @@ from pathlib import Path
 
 from tests.compatibility.databases import DATABASES, empty_site, execute
 from tests.compatibility.exchanges import encode
+from tests.compatibility.interface import facts_of
+from tests.compatibility.programs import demo_site
 from tests.compatibility.recording import asking, storing
+from tests.compatibility.recording.manual import record_manual
 from tests.compatibility.recording.session import Session
 from tests.harness import RedisServer
 
@@ -57,11 +60,19 @@ def record_stored_data(program, scratch, out):
         (out / f"{stage}.jsonl").write_bytes(b"".join(encode(each) + b"\n" for each in merged(by_database)))
 
 
+def record_interface(program, checkout, scratch, out):
+    with demo_site(scratch / "demo", program=program) as site:
+        facts = sorted(facts_of(site, checkout))
+        (out / "interface.txt").write_text("".join(f"{fact}\n" for fact in facts), encoding="utf-8")
+        (out / "manual.toml").write_text(record_manual(site, checkout), encoding="utf-8")
+
+
 def main(checkout, out):
     out.mkdir()
-    python = checkout / ".venv" / "bin" / "python"
+    program = (checkout / ".venv" / "bin" / "python", "-m", "flowmend")
     with tempfile.TemporaryDirectory() as scratch:
-        record_stored_data((python, "-m", "flowmend"), Path(scratch), out)
+        record_stored_data(program, Path(scratch), out)
+        record_interface(program, checkout, Path(scratch), out)
 
 
 if __name__ == "__main__":
