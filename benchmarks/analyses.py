@@ -19,7 +19,7 @@ from massbalance import Flow, Network, WrongFlow
 from massbalance.analyses import warm_up
 from massbalance.analyses.repair_plan import RepairPlan
 from massbalance.model.amounts import from_units
-from massbalance.model.network import Flags
+from massbalance.model.columns import Flags
 
 SAMPLE = 100
 """The solves on which OR-Tools is timed."""

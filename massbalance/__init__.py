@@ -5,8 +5,7 @@ The names in `__all__` are the public interface. The modules behind them may cha
 
 from massbalance.analyses import AnalysisLimits, analyze
 from massbalance.flow.change import Change, Cut, WhatIf
-from massbalance.flow.flow import Flow, solve
-from massbalance.flow.proof import check
+from massbalance.flow.flow import Flow, check, solve
 from massbalance.formats import read, write
 from massbalance.model.errors import (
     Fault,

@@ -24,7 +24,7 @@ class _View(NamedTuple):
 
 def show(question: str, result: Result, unit: str | None, top: int | None) -> None:
     """A ranking is cut short, unless `top` has set its length. A plan is always shown whole."""
-    view = _VIEWS[question](result, f" {unit}" if unit else "")
+    view = _VIEWS.get(question, _any_result)(result, f" {unit}" if unit else "")
     width = max(map(len, view.facts)) + 2
     for name, fact in view.facts.items():
         typer.echo(f"{name:<{width}}{harmless(fact)}")
@@ -97,6 +97,29 @@ def _availability(result: Result, unit: str) -> _View:
     rows = [(_name(item), f"{item['share']:.1%}", _roughly(item["lost_volume"])) for item in result["items"]]
     hint = "" if result["state_changes"] else " A part with no mttf_hours never fails; see --mttf-hours."
     return _View(facts, ["Loss due to"], ["Share", "Volume"], rows, f"Nothing was lost.{hint}")
+
+
+def _any_result(result: Result, unit: str) -> _View:
+    """For an analysis that has no view of its own: its fields, and its items as a table."""
+    items = result.get("items", [])
+    facts = {_title(name): _plain(value) for name, value in result.items() if name not in ("items", "count")}
+    columns = list(items[0]) if items else []
+    return _View(
+        facts, list(map(_title, columns)), [], [[_plain(item[name]) for name in columns] for item in items], ""
+    )
+
+
+def _title(field: str) -> str:
+    return field.replace("_", " ").capitalize()
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, list):
+        more = f" and {len(value) - _ROWS_SHOWN:,} more" if len(value) > _ROWS_SHOWN else ""
+        return (", ".join(map(_plain, value[:_ROWS_SHOWN])) or "none") + more
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "none" if value is None else f"{value:f}" if isinstance(value, Decimal) else str(value)
 
 
 _VIEWS = {

@@ -14,6 +14,7 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from flowmend.commands.signatures import parameter, parameters_of, with_parameters
 from massbalance import formats
 from massbalance.model.errors import MassBalanceError
 from massbalance.model.network import Network
@@ -45,7 +46,7 @@ def takes_network_file(command: Callable[..., None]) -> Callable[..., None]:
 
     An option for which the command has a parameter of its own, such as `name`, is left to it.
     """
-    own = list(inspect.signature(command, eval_str=True).parameters.values())[1:]
+    own = parameters_of(command)[1:]
     options = [field for field in dataclasses.fields(formats.ReadOptions) if field.name not in (p.name for p in own)]
 
     @functools.wraps(command)
@@ -57,14 +58,12 @@ def takes_network_file(command: Callable[..., None]) -> Callable[..., None]:
     file = typer.Argument(exists=True, dir_okay=False, help="The network, in any format that can be read.")
     nodes = typer.Option(exists=True, dir_okay=False, help="A node table or a TNTP node file.")
     parameters = [
-        _parameter("file", Annotated[Path, file], inspect.Parameter.empty),
-        _parameter("nodes", Annotated[Path | None, nodes], None),
-        *(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in own),
+        parameter("file", Annotated[Path, file]),
+        parameter("nodes", Annotated[Path | None, nodes], None),
+        *own,
         *map(_flag, options),
     ]
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+    return with_parameters(run, parameters)
 
 
 def _flag(option: dataclasses.Field[Any]) -> inspect.Parameter:
@@ -72,20 +71,16 @@ def _flag(option: dataclasses.Field[Any]) -> inspect.Parameter:
         f"--{option.name.replace('_', '-')}", help=option.metadata["help"], rich_help_panel="File options"
     )
     if option.type == bool | None:
-        return _parameter(option.name, Annotated[bool, flag], False)
+        return parameter(option.name, Annotated[bool, flag], False)
     if option.name in ("sources", "sinks"):
-        return _parameter(option.name, Annotated[list[str] | None, flag], None)
-    return _parameter(option.name, Annotated[str | None, flag], None)
+        return parameter(option.name, Annotated[list[str] | None, flag], None)
+    return parameter(option.name, Annotated[str | None, flag], None)
 
 
 def _as_text(value: str | list[str] | bool) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return value if isinstance(value, str) else ",".join(value)
-
-
-def _parameter(name: str, annotation: object, default: object) -> inspect.Parameter:
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
 
 
 @contextmanager

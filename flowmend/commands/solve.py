@@ -15,7 +15,7 @@ from flowmend.commands.terminal import harmless
 from massbalance import Flow, formats
 from massbalance.model import exact_json
 from massbalance.model.amounts import UNLIMITED, from_units, limit_from_units
-from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY
+from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY, EDGE, NODE
 
 commands = typer.Typer()
 
@@ -112,8 +112,8 @@ def _cut(flow: Flow) -> Report:
     def row(part: Any, limit: int) -> Report:
         return {"id": part.id, "capacity": limit_from_units(limit, decimals), "failed": part.failed}
 
-    edges = flow.edge_records(np.flatnonzero(results.edge_cut).astype(np.int32))
-    nodes = list(flow.node_records(np.flatnonzero(results.node_cut).astype(np.int32)))
+    edges = flow.network.records(EDGE, np.flatnonzero(results.edge_cut).astype(np.int32), *results.of(EDGE))
+    nodes = list(flow.network.records(NODE, np.flatnonzero(results.node_cut).astype(np.int32), *results.of(NODE)))
     return {"edges": [row(edge, edge.limit(edge.cut)) | {"from": edge.tail, "to": edge.head} for edge in edges]} | {
         kind: [row(node, getattr(node, limit)) for node in nodes if node.cut & bit]
         for kind, (bit, limit) in _NODE_LIMITS.items()
@@ -126,7 +126,9 @@ def _short_sinks(flow: Flow) -> list[Report]:
     short = np.flatnonzero((demand != UNLIMITED) & (flow.results.delivered < demand)).astype(np.int32)
     return [
         {"id": sink.id, "demand": from_units(sink.demand, decimals), "delivered": from_units(sink.delivered, decimals)}
-        for sink in sorted(flow.node_records(short), key=lambda sink: sink.delivered - sink.demand)
+        for sink in sorted(
+            flow.network.records(NODE, short, *flow.results.of(NODE)), key=lambda sink: sink.delivered - sink.demand
+        )
     ]
 
 

@@ -1,6 +1,6 @@
 """The operator's next questions. None of them changes the flow that it is asked about.
 
-    analysis       what all four share: limits, and the division of the work into chunks
+    analysis       what they all share: limits, and the division of the work into chunks
     criticality    what each single failure would lose
     upgrades       what each single enlargement would gain
     repair_plan    what to repair first; `repair_orders` has the search
@@ -10,6 +10,7 @@
 Numba is imported only when an analysis runs, so a request can be checked without it.
 """
 
+import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -20,15 +21,20 @@ from massbalance.analyses.repair_plan import RepairPlan
 from massbalance.analyses.upgrades import Upgrades
 from massbalance.flow.flow import Flow, solve
 from massbalance.model.errors import Fault, InvalidAnalysis, quote
+from massbalance.model.fields import declared, shape_of, variant_schema
+from massbalance.model.kinds import Rules, Schema
 from massbalance.model.network import Network
 
-__all__ = ["TYPES", "Analysis", "AnalysisLimits", "analyze", "parse", "warm_up"]
+__all__ = ["TYPES", "Analysis", "AnalysisLimits", "analyze", "parse", "request_schema", "warm_up"]
 
 TYPES: dict[str, type[Analysis]] = {
-    "criticality": Criticality,
-    "upgrades": Upgrades,
-    "repair_plan": RepairPlan,
-    "availability": Availability,
+    analysis.name: analysis
+    for analysis in (
+        Criticality,
+        Upgrades,
+        RepairPlan,
+        Availability,
+    )
 }
 
 
@@ -40,7 +46,7 @@ def analyze(
     limits: AnalysisLimits = DEFAULT_ANALYSIS_LIMITS,
     **parameters: object,
 ) -> Result:
-    """Run a "criticality", "upgrades", "repair_plan" or "availability" analysis, and leave the flow as it is.
+    """Run an analysis, such as "criticality", and leave the flow as it is.
 
     The parameters and the result are those of the REST API. `progress` is called with the share done, up to 1, and
     may raise an exception to cancel. Raises InvalidAnalysis or LimitExceeded.
@@ -66,11 +72,20 @@ def parse(
     if not isinstance(name, str) or name not in TYPES:
         found = "missing" if name is None else quote(name)
         raise InvalidAnalysis(Fault(f"is {found}; the types are {', '.join(TYPES)}", "type"))
-    values, faults = TYPES[name].shape.read(parameters)
+    values, faults = shape_of(declared(TYPES[name]).values(), Rules()).read(parameters)
     if faults:
         raise InvalidAnalysis(faults)
     refuse_above(limits, "max_parts", edge_count + node_count, "the network has {} edges and nodes")
     return TYPES[name](limits, **{field: value for field, value in values.items() if value is not None})
+
+
+def request_schema() -> Schema:
+    """The JSON Schema of what `parse` takes."""
+    return {
+        "anyOf": [
+            variant_schema(name, inspect.getdoc(type) or "", declared(type).values()) for name, type in TYPES.items()
+        ]
+    }
 
 
 def warm_up() -> None:

@@ -7,20 +7,21 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
-from numbers import Integral
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Annotated, Any, ClassVar, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from massbalance.flow.flow import Flow
-from massbalance.model.checks import Check, Shape, optional
-from massbalance.model.errors import Fault, LimitExceeded, quote
+from massbalance.model.errors import Fault, LimitExceeded
+from massbalance.model.fields import Field
+from massbalance.model.kinds import COUNT
 from massbalance.model.network import Network
 
 Result = dict[str, Any]
 Workspace = TypeVar("Workspace")
+
+Top = Annotated[int | None, Field(COUNT, "List only this many.")]
 
 DEFAULT_REPAIR_HOURS = 1.0
 
@@ -56,8 +57,8 @@ class Analysis(ABC):
     it is given the same Flow object, so keep both from chunk to chunk. For one thread at a time.
     """
 
-    shape: ClassVar[Shape]
-    """The parameters. Each is a field of the subclass, which has its default."""
+    name: ClassVar[str]
+    """Its `type` in a request. Its parameters are the attributes that are declared as fields."""
 
     limits: AnalysisLimits
     _kept: tuple[Flow, object] | None = field(default=None, init=False, repr=False, compare=False)
@@ -96,19 +97,6 @@ def refuse_above(limits: AnalysisLimits, name: str, size: float, claim: str, fie
     if size > limit:
         shown = f"{math.ceil(size):,}" if size < 1e15 else "more than 1e15"
         raise LimitExceeded(Fault(f"{claim.format(shown)}; the limit ({name}) is {limit:,}", field))
-
-
-def whole_number(least: int, most: int | None = None) -> Check:
-    """The check of an optional parameter."""
-    return optional(partial(_whole_number, least, most))
-
-
-def _whole_number(least: int, most: int | None, value: object) -> int:
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        number = int(value)
-        if least <= number and (most is None or number <= most):
-            return number
-    raise ValueError(f"is {quote(value)}, not a whole number from {least} {'up' if most is None else f'to {most}'}")
 
 
 def by_part(network: Network, column: str) -> NDArray[Any]:

@@ -13,7 +13,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Annotated, NamedTuple, TypedDict
 
 import numpy as np
 
@@ -21,18 +21,20 @@ from massbalance.analyses.analysis import (
     DEFAULT_REPAIR_HOURS,
     Analysis,
     Result,
+    Top,
     by_part,
     name_of,
     refuse_above,
     steps_per_chunk,
-    whole_number,
 )
 from massbalance.analyses.estimates import confidence_interval
 from massbalance.flow.flow import Flow
 from massbalance.model.amounts import from_units
-from massbalance.model.checks import Shape, hours, optional
+from massbalance.model.columns import Amounts, Flags, Floats
 from massbalance.model.errors import InvalidAnalysis
-from massbalance.model.network import Amounts, Flags, Floats, Network
+from massbalance.model.fields import Field
+from massbalance.model.kinds import COUNT, HOURS, whole_number
+from massbalance.model.network import Network
 from massbalance.model.parts import CUT_CAPACITY
 
 if TYPE_CHECKING:
@@ -76,24 +78,20 @@ class _Risks(NamedTuple):
 
 @dataclass
 class Availability(Analysis):
-    shape = Shape(
-        {
-            "horizon_hours": optional(hours),
-            "runs": whole_number(1),
-            "seed": whole_number(0, 2**64 - 1),
-            "mttf_hours": optional(hours),
-            "mttr_hours": optional(hours),
-            "top": whole_number(1),
-        }
-    )
+    """The share of the full volume that is delivered as parts fail and are repaired at random."""
 
-    horizon_hours: float = 8760.0
-    runs: int = 100
-    seed: int = 0
-    mttf_hours: float = math.inf
-    """For the edges that have none. A node fails only if it has its own."""
-    mttr_hours: float = DEFAULT_REPAIR_HOURS
-    top: int | None = None
+    name = "availability"
+
+    horizon_hours: Annotated[float, Field(HOURS, "The length of a run.")] = 8760.0
+    runs: Annotated[int, Field(COUNT, "How many runs to make.")] = 100
+    seed: Annotated[int, Field(whole_number(0, 2**64 - 1), "The same seed gives the same result.")] = 0
+    mttf_hours: Annotated[
+        float | None, Field(HOURS, "The mean time to failure of edges that have none. By default they never fail.")
+    ] = None
+    mttr_hours: Annotated[float, Field(HOURS, "The mean time to repair of parts that have none.")] = (
+        DEFAULT_REPAIR_HOURS
+    )
+    top: Top = None
 
     def __post_init__(self) -> None:
         refuse_above(self.limits, "max_runs", self.runs, "is {}", "runs")
@@ -156,7 +154,7 @@ class Availability(Analysis):
         }
 
     def _risks(self, network: Network) -> _Risks:
-        edges = np.nan_to_num(network.edges.mttf_hours, nan=self.mttf_hours)
+        edges = np.nan_to_num(network.edges.mttf_hours, nan=self.mttf_hours or math.inf)
         mttf = np.concatenate([edges, np.nan_to_num(network.nodes.mttf_hours, nan=math.inf)])
         mttr, failed = np.nan_to_num(by_part(network, "mttr_hours"), nan=self.mttr_hours), by_part(network, "failed")
         parts = np.flatnonzero(failed | np.isfinite(mttf))

@@ -6,16 +6,16 @@ residual graph. So there is no re-balancing to do, only one local search for eac
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
-from massbalance.analyses.analysis import Analysis, Result, name_of, steps_per_chunk, whole_number
+from massbalance.analyses.analysis import Analysis, Result, Top, name_of, steps_per_chunk
 from massbalance.flow.flow import Flow
 from massbalance.model.amounts import from_units
-from massbalance.model.checks import Shape, optional
-from massbalance.model.errors import quote
-from massbalance.model.network import Amounts, Flags
+from massbalance.model.columns import Amounts, Flags
+from massbalance.model.fields import Field
+from massbalance.model.kinds import one_of
 
 if TYPE_CHECKING:
     from massbalance.analyses.kernels.routes import Routes
@@ -24,18 +24,14 @@ Losses = list[tuple[int, int]]
 """Parts, with what each loses."""
 
 
-def _kind_of_parts(value: object) -> object:
-    if not isinstance(value, str) or value not in ("edges", "nodes"):
-        raise ValueError(f"is {quote(value)}, not 'edges' or 'nodes'")
-    return value
-
-
 @dataclass
 class Criticality(Analysis):
-    shape = Shape({"parts": optional(_kind_of_parts), "top": whole_number(1)})
+    """Every part whose failure alone would lose flow, worst first."""
 
-    parts: str = "edges"
-    top: int | None = None
+    name = "criticality"
+
+    parts: Annotated[str, Field(one_of("edges", "nodes"), "The kind of part that fails.")] = "edges"
+    top: Top = None
 
     def chunk_count(self, flow: Flow) -> int:
         return self._chunks_for(len(self._parts_in_use(flow)), steps_per_chunk(flow.network))

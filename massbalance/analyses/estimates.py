@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from massbalance.model.network import Floats
+from massbalance.model.columns import Floats
 
 _RISK = 0.05
 

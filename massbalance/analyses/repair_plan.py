@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from random import Random
-from typing import TYPE_CHECKING, TypedDict
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 import numpy as np
 
@@ -21,12 +21,12 @@ from massbalance.analyses.analysis import (
     name_of,
     refuse_above,
     steps_per_chunk,
-    whole_number,
 )
 from massbalance.analyses.repair_orders import Order, Search, best_order, finished_sets, schedule
 from massbalance.flow.flow import Flow
 from massbalance.model.amounts import EXACT, from_units, to_decimal
-from massbalance.model.checks import Shape
+from massbalance.model.fields import Field
+from massbalance.model.kinds import COUNT
 from massbalance.model.network import Network
 
 if TYPE_CHECKING:
@@ -52,9 +52,11 @@ class Chunk(TypedDict):
 
 @dataclass
 class RepairPlan(Analysis):
-    shape = Shape({"crews": whole_number(1)})
+    """The order of repairs that loses the least volume."""
 
-    crews: int = 1
+    name = "repair_plan"
+
+    crews: Annotated[int, Field(COUNT, "How many repairs can be under way at once.")] = 1
 
     def chunk_count(self, flow: Flow) -> int:
         count = len(_failed_parts(flow.network))

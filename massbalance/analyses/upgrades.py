@@ -9,10 +9,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from massbalance.analyses.analysis import Analysis, Result, name_of, steps_per_chunk, whole_number
+from massbalance.analyses.analysis import Analysis, Result, Top, name_of, steps_per_chunk
 from massbalance.flow.flow import Flow
 from massbalance.model.amounts import limit_from_units
-from massbalance.model.checks import Shape
 
 if TYPE_CHECKING:
     from massbalance.analyses.kernels.routes import Routes
@@ -26,9 +25,11 @@ _WEIGHT = 30
 
 @dataclass
 class Upgrades(Analysis):
-    shape = Shape({"top": whole_number(1)})
+    """Every edge whose enlargement alone would gain flow, best first."""
 
-    top: int | None = None
+    name = "upgrades"
+
+    top: Top = None
 
     def chunk_count(self, flow: Flow) -> int:
         bounds = self._workspace(flow, _routes).gaining_bounds

@@ -1,8 +1,9 @@
 """The network as the engine sees it.
 
-A **part** is an edge or a node: edges first, then nodes. A **bound** is one limit of a part, in one direction. An edge
-has a FORWARD and a BACKWARD bound; a node has THROUGH, SUPPLY and DEMAND. A bound that can be used lies on an arc of
-its own, and two opposite bounds share a pair of arcs, which halves the graph of a two-way road network.
+A **part** is the slot of an edge or a node: edges first, then nodes. A **bound** is one limit of a part, in one
+direction. An edge has a FORWARD and a BACKWARD bound; a node has THROUGH, SUPPLY and DEMAND. A bound that can be used
+lies on an arc of its own, and two opposite bounds share a pair of arcs, which halves the graph of a two-way road
+network.
 
 A node is one vertex until it gets a capacity or fails. Then it is split into an entry and an exit, and its THROUGH
 bound joins the two.
@@ -12,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from massbalance.engine.compiler import inline, uint32
+from massbalance.engine.compiler import inline, int64, kernel, uint32
 from massbalance.engine.graph import NONE
 from massbalance.model.amounts import ABSENT, UNLIMITED
-from massbalance.model.network import Amounts, Flags, Network, Positions
+from massbalance.model.columns import Amounts, Flags, Positions
+from massbalance.model.working_copy import WorkingCopy
 
 FORWARD, BACKWARD = 0, 1
 THROUGH, SUPPLY, DEMAND = 0, 1, 2
@@ -24,6 +26,8 @@ THROUGH, SUPPLY, DEMAND = 0, 1, 2
 class Bounds(NamedTuple):
     """The network's own columns, not copies, and what ties them to the graph."""
 
+    present: Flags
+    """By edge: whether its slot holds one."""
     tail: Positions
     head: Positions
     capacity: Amounts
@@ -44,17 +48,22 @@ class Bounds(NamedTuple):
     """By bound: the arc that it lies on, or NONE."""
 
 
-def new_bounds(network: Network, root: Positions, tiers: int, split: Flags) -> Bounds:
+def new_bounds(parts: WorkingCopy, root: Positions, tiers: int, split: Flags | None) -> Bounds:
     """Bounds that lie on no arcs yet. Besides the nodes in `split`, those are split that have to be."""
-    edges, nodes = network.edges, network.nodes
-    split = split | nodes.failed | (nodes.capacity != UNLIMITED)
-    exit = np.arange(tiers + 1, tiers + 1 + len(nodes), dtype=np.int32)
-    exit[split] = tiers + 1 + len(nodes) + np.arange(np.count_nonzero(split))
-    return Bounds(
-        *(edges.tail, edges.head, edges.capacity, edges.reverse_capacity, edges.two_way, edges.failed),
-        *(nodes.capacity, nodes.through, nodes.failed, nodes.supply, nodes.demand),
-        *(tiers, root, exit),
-        arc=np.full(2 * len(edges) + 3 * len(nodes), NONE, np.int32),
+    edges, nodes = parts.edges.arrays, parts.nodes.arrays
+    is_split = nodes["failed"] | (nodes["capacity"] != UNLIMITED)
+    if split is not None:
+        is_split[: len(split)] |= split
+    exit = np.arange(tiers + 1, tiers + 1 + len(root), dtype=np.int32)
+    exit[is_split] = tiers + 1 + len(root) + np.arange(np.count_nonzero(is_split))
+    return Bounds._make(
+        [
+            parts.edges.present,
+            *(edges[name] for name in ("tail", "head", "capacity", "reverse_capacity", "two_way", "failed")),
+            *(nodes[name] for name in ("capacity", "through", "failed", "supply", "demand")),
+            *(tiers, root, exit),
+            np.full(2 * parts.edges.room + 3 * parts.nodes.room, NONE, np.int32),
+        ]
     )
 
 
@@ -88,7 +97,7 @@ def has_way_back(bounds: Bounds, edge: int) -> bool:
 
 @inline
 def limit(bounds: Bounds, bound: int) -> int:
-    """The capacity that the bound's arc should have."""
+    """The capacity that the bound's arc should have, if the bound can be used."""
     if bound < 2 * len(bounds.tail):
         edge = bound // 2
         if bounds.edge_failed[edge]:
@@ -102,9 +111,20 @@ def limit(bounds: Bounds, bound: int) -> int:
     return max(bounds.supply[node] if kind == SUPPLY else bounds.demand[node], 0)
 
 
+@kernel
+def is_usable(bounds: Bounds, bound: int) -> bool:
+    return ends(bounds, bound)[0] != NONE
+
+
+@inline
+def wanted_capacity(bounds: Bounds, bound: int) -> int:
+    """An arc whose bound has gone out of use is closed first, and taken away once its flow has moved."""
+    return limit(bounds, bound) if is_usable(bounds, bound) else 0
+
+
 @inline
 def ends(bounds: Bounds, bound: int) -> tuple[int, int]:
-    """The vertices that the bound runs from and to; NONE twice if it can never be used, and needs no arc."""
+    """The vertices that the bound runs from and to; NONE twice if it cannot be used, and needs no arc."""
     if bound < 2 * len(bounds.tail):
         return edge_ends(bounds, bound // 2, bound % 2)
     node, kind = divmod(bound - 2 * len(bounds.tail), 3)
@@ -114,14 +134,14 @@ def ends(bounds: Bounds, bound: int) -> tuple[int, int]:
 @inline
 def edge_ends(bounds: Bounds, edge: int, way: int) -> tuple[int, int]:
     u, v = NONE, NONE
-    if way == FORWARD or has_way_back(bounds, edge) or bounds.arc[2 * edge + way] != NONE:  # An arc outlives its use.
+    if way == FORWARD or has_way_back(bounds, edge):
         start, finish = uint32(bounds.tail[edge]), uint32(bounds.head[edge])
         if way == BACKWARD:
             start, finish = finish, start
         may_leave = bounds.through[start] or bounds.supply[start] != ABSENT
         may_enter = bounds.through[finish] or bounds.demand[finish] != ABSENT
-        if may_leave and may_enter and start != finish:
-            u, v = bounds.exit[start], entry_of(bounds, finish)
+        if may_leave and may_enter and start != finish and bounds.present[edge]:
+            u, v = int64(bounds.exit[start]), entry_of(bounds, finish)
     return u, v
 
 
@@ -129,9 +149,9 @@ def edge_ends(bounds: Bounds, edge: int, way: int) -> tuple[int, int]:
 def node_ends(bounds: Bounds, node: int, kind: int) -> tuple[int, int]:
     u, v = NONE, NONE
     if kind == THROUGH and bounds.exit[node] != entry_of(bounds, node):
-        u, v = entry_of(bounds, node), bounds.exit[node]
+        u, v = entry_of(bounds, node), int64(bounds.exit[node])
     elif kind == SUPPLY and bounds.supply[node] != ABSENT:
-        u, v = bounds.root[node], entry_of(bounds, node)
+        u, v = int64(bounds.root[node]), entry_of(bounds, node)
     elif kind == DEMAND and bounds.demand[node] != ABSENT:
-        u, v = bounds.exit[node], bounds.tiers
+        u, v = int64(bounds.exit[node]), bounds.tiers
     return u, v

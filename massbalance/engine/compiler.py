@@ -19,6 +19,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 int64: Callable[[Any], int] = cast(Any, np.int64)
 uint32: Callable[[Any], int] = cast(Any, np.uint32)
 
+
+def record_type(*fields: tuple[str, str]) -> np.dtype[Any]:
+    """For arrays of records whose fields are attributes, in Python as in compiled code."""
+    return np.dtype((np.record, np.dtype(list(fields), align=True)))
+
+
 _ENGINE = Path(__file__).parent
 
 
@@ -56,6 +62,7 @@ def _cache_folder(package: Path) -> Path | None:
     """
     sources = sorted({*_ENGINE.glob("*.py"), *package.glob("*.py"), _ENGINE.parent / "model" / "amounts.py"})
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
+    digest += "-checked" * bool(numba.config.BOUNDSCHECK)
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("flowmend")) / f"kernels-{digest}"
     try:
         folder.mkdir(parents=True, exist_ok=True)

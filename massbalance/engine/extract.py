@@ -10,16 +10,16 @@ from massbalance.engine.bounds import (
     SUPPLY,
     THROUGH,
     Bounds,
-    has_way_back,
+    is_usable,
     node_bound,
     part_of,
 )
-from massbalance.engine.compiler import entry, inline, kernel, uint32
+from massbalance.engine.compiler import entry, inline, int64, kernel, uint32
 from massbalance.engine.forests import is_inside
 from massbalance.engine.graph import NONE, Graph, flow, scan, tail
 from massbalance.engine.intset import IntSet
 from massbalance.model.amounts import UNLIMITED
-from massbalance.model.network import Amounts, Positions
+from massbalance.model.columns import Amounts, Positions
 from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY
 from massbalance.model.results import Results
 
@@ -99,16 +99,16 @@ def carried(g: Graph, bounds: Bounds, bound: int) -> int:
 @inline
 def _crosses(g: Graph, bounds: Bounds, bound: int) -> bool:
     a = bounds.arc[uint32(bound)]
-    return a != NONE and is_inside(g, tail(g, uint32(a))) > is_inside(g, g.arcs[uint32(a)].head)
+    if a == NONE or is_inside(g, tail(g, uint32(a))) <= is_inside(g, g.arcs[uint32(a)].head):
+        return False
+    return is_usable(bounds, int64(bound))
 
 
 @inline
 def _extract_edge(g: Graph, bounds: Bounds, results: Results, edge: int) -> bool:
     forward, backward = 2 * edge + FORWARD, 2 * edge + BACKWARD
     net = carried(g, bounds, forward) - carried(g, bounds, backward)
-    cut = (
-        1 if _crosses(g, bounds, forward) else -1 if has_way_back(bounds, edge) and _crosses(g, bounds, backward) else 0
-    )
+    cut = 1 if _crosses(g, bounds, forward) else -1 if _crosses(g, bounds, backward) else 0
     differs = (net != results.edge_flow[edge]) | (cut != results.edge_cut[edge])
     results.edge_flow[edge], results.edge_cut[edge] = net, cut
     return differs

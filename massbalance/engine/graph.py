@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from massbalance.engine import heaps, intset
-from massbalance.engine.compiler import inline, int64, kernel
+from massbalance.engine.compiler import inline, int64, kernel, record_type
 from massbalance.engine.heaps import Heap
 from massbalance.engine.intset import IntSet
 
@@ -36,36 +36,27 @@ SPACING = 1 << 34
 FAR = 1 << 61
 """Beyond every rank and every place in the order. They are renumbered long before they drift that far."""
 
-ARC = np.dtype(
-    [("residual", "i8"), ("capacity", "i8"), ("head", "u4"), ("mate", "u4"), ("bound", "i4")],
-    align=True,
+ARC = record_type(("residual", "i8"), ("capacity", "i8"), ("head", "u4"), ("mate", "u4"), ("bound", "i4"))
+VERTEX = record_type(
+    ("first", "u4"),
+    ("end", "u4"),
+    ("excess", "i8"),  # Inflow less outflow. A deficit is a negative excess.
+    ("order", "i8"),  # Flow runs from lower to higher; see `loops`.
+    ("seen", "i8"),  # The stamp of the last search that reached it,
+    ("via", "u4"),  # and the arc by which it did.
+    ("stop", "u4"),  # How far `end` may advance before the arcs have to move.
+    ("queued", "?"),  # Whether it is in `heap`.
+    ("was_inside", "?"),  # Whether it was on the source side of the last cut that was extracted.
 )
-VERTEX = np.dtype(
-    [
-        ("first", "u4"),
-        ("end", "u4"),
-        ("excess", "i8"),  # Inflow less outflow. A deficit is a negative excess.
-        ("order", "i8"),  # Flow runs from lower to higher; see `loops`.
-        ("seen", "i8"),  # The stamp of the last search that reached it,
-        ("via", "u4"),  # and the arc by which it did.
-        ("stop", "u4"),  # How far `end` may advance before the arcs have to move.
-        ("queued", "?"),  # Whether it is in `heap`.
-        ("was_inside", "?"),  # Whether it was on the source side of the last cut that was extracted.
-    ],
-    align=True,
-)
-TALLY = np.dtype(
-    [
-        ("vertex_count", "i8"),  # The arrays are longer than these counts, to leave room for splitting nodes.
-        ("arc_count", "i8"),
-        ("stamp", "i8"),
-        ("visits", "i8"),  # Scans of a vertex's arcs, by any kernel.
-        ("pushes", "i8"),  # Movements of flow over an arc that does not touch a root.
-        ("ranked", "i8"),  # The vertices that the forests know. 0 has them grown from nothing.
-        ("is_ordered", "?"),  # False has the whole flow sorted again.
-        ("all_touched", "?"),  # True has every part extracted again.
-    ],
-    align=True,
+TALLY = record_type(
+    ("vertex_count", "i8"),  # The arrays are longer than these counts, to leave room for splitting nodes.
+    ("arc_count", "i8"),
+    ("stamp", "i8"),
+    ("visits", "i8"),  # Scans of a vertex's arcs, by any kernel.
+    ("pushes", "i8"),  # Movements of flow over an arc that does not touch a root.
+    ("ranked", "i8"),  # The vertices that the forests know. 0 has them grown from nothing.
+    ("is_ordered", "?"),  # False has the whole flow sorted again.
+    ("all_touched", "?"),  # True has every part extracted again.
 )
 
 

@@ -16,25 +16,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from massbalance.engine import intset
-from massbalance.engine.compiler import entry, inline, int64, kernel
+from massbalance.engine.compiler import entry, inline, int64, kernel, record_type
 from massbalance.engine.forests import regrow
 from massbalance.engine.graph import NONE, SOURCE, SPACING, Graph, is_root, need, rootward
 
 _NOBODY = 0
 """Ends a list, and is the parent of a top. Vertex 0 is a root: what hangs on it is listed under the last root."""
 
-_KNOT = np.dtype(
-    [
-        ("parent", "u4"),
-        ("up", "u4"),  # The arc from the vertex to its parent.
-        ("child", "u4"),  # The first child; `after` and `before` link the others.
-        ("after", "u4"),
-        ("before", "u4"),
-        ("current", "u4"),  # The first arc that may still lead one level down.
-        ("next_top", "u4"),
-    ]
+_KNOT = record_type(
+    ("parent", "u4"),
+    ("up", "u4"),  # The arc from the vertex to its parent.
+    ("child", "u4"),  # The first child; `after` and `before` link the others.
+    ("after", "u4"),
+    ("before", "u4"),
+    ("current", "u4"),  # The first arc that may still lead one level down.
+    ("next_top", "u4"),
 )
-_LEVEL = np.dtype([("size", "i4"), ("first_top", "u4"), ("last_top", "u4")])
+_LEVEL = record_type(("count", "i4"), ("first_top", "u4"), ("last_top", "u4"))
 
 
 class _Trees(NamedTuple):
@@ -57,11 +55,11 @@ def pseudoflow(g: Graph, side: int) -> None:
 @kernel
 def _run(g: Graph, side: int, trees: _Trees) -> None:
     n, levels = len(trees.label), trees.levels
-    levels[0].size, highest = 1, 0
+    levels[0].count, highest = 1, 0
     for v in range(g.tiers + 1, n):
         trees.label[v] = g.rank[side, v] // SPACING if g.tier[side, v] < g.tiers else n
         trees.knots[v].current = g.vertices[v].first
-        levels[trees.label[v]].size += 1
+        levels[trees.label[v]].count += 1
         if trees.label[v] < n and need(g, side, v) > 0:
             _wait(trees, v)
             highest = max(highest, int64(trees.label[v]))
@@ -71,7 +69,7 @@ def _run(g: Graph, side: int, trees: _Trees) -> None:
             highest -= 1
             continue
         levels[highest].first_top = trees.knots[top].next_top
-        if levels[highest - 1].size == 0:
+        if levels[highest - 1].count == 0:
             _abandon(g, trees, top)
             continue
         v, a = _find_way_down(g, side, trees, top)
@@ -112,8 +110,8 @@ def _find_way_down(g: Graph, side: int, trees: _Trees, top: int) -> tuple[int, i
                 child = trees.knots[child].after
             if child != _NOBODY:
                 break
-            trees.levels[label].size -= 1
-            trees.levels[label + 1].size += 1
+            trees.levels[label].count -= 1
+            trees.levels[label + 1].count += 1
             trees.label[v], trees.knots[v].current = label + 1, g.vertices[v].first
             if v == top:
                 return v, NONE
@@ -174,7 +172,7 @@ def _abandon(g: Graph, trees: _Trees, top: int) -> None:
     while count:
         count -= 1
         v = g.queue[count]
-        trees.levels[trees.label[v]].size -= 1
+        trees.levels[trees.label[v]].count -= 1
         trees.label[v], child = len(trees.label), trees.knots[v].child
         while child != _NOBODY:
             g.queue[count], child = child, trees.knots[child].after

@@ -1,24 +1,33 @@
 """The engine as Python sees it."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from massbalance.engine import build, intset, steps
+from massbalance.engine import intset, steps
 from massbalance.engine.bounds import new_bounds
+from massbalance.engine.build import build_graph
 from massbalance.engine.graph import SOURCE, enlarged
 from massbalance.model.amounts import ABSENT, EXACT
+from massbalance.model.columns import Amounts, Flags, Positions, is_empty
+from massbalance.model.draft import Draft
 from massbalance.model.errors import WrongFlow
-from massbalance.model.network import Amounts, Flags, Network, Positions
+from massbalance.model.network import Network
+from massbalance.model.parts import EDGE, NODE, PART_TYPES
 from massbalance.model.results import Results
+from massbalance.model.working_copy import Edit, Spare, WorkingCopy
+
+_NO_RATIO = Decimal(0)
+"""A source without a ratio has none of the prime commodity."""
 
 
 class Report(NamedTuple):
     """What one operation changed."""
 
     edges: Positions
-    """Those that were edited, or whose results differ; likewise `nodes`."""
+    """The slots of those that were edited, or whose results differ; likewise `nodes`."""
     flows_before: Amounts
     flows: Amounts
     nodes: Positions
@@ -28,54 +37,76 @@ class Report(NamedTuple):
 
 
 class Solver:
-    """The best flow of one network, whose limits the caller changes in place and then names by their parts."""
+    """The best flow of its own copy of a network. The caller commits drafts to `parts`, and hands over each edit."""
 
-    def __init__(self, network: Network, split: Flags | None = None) -> None:
-        """Has no flow until `start` or `resume`. Nodes marked in `split` will be able to fail with no rewiring."""
-        nodes = network.nodes
-        self.network = network
-        self._sources = np.flatnonzero(nodes.supply != ABSENT)
-        root = np.zeros(len(nodes), np.int32)
-        self.ratios = [Decimal(0)]
-        """By root. A source without a ratio has none of the prime commodity."""
-        if nodes.prime_ratio:
-            ratios = [nodes.prime_ratio.get(source, Decimal(0)) for source in self._sources.tolist()]
-            self.ratios = sorted(set(ratios), reverse=True)
-            roots = {ratio: root for root, ratio in enumerate(self.ratios)}
-            root[self._sources] = [roots[ratio] for ratio in ratios]
-        self.bounds = new_bounds(network, root, len(self.ratios), nodes.failed if split is None else split)
-        self.graph = build.build_graph(self.bounds)
-        self.results = Results.zeros(network)
-        self._due = intset.new(len(network.edges) + len(nodes))
+    def __init__(
+        self,
+        network: Network,
+        *,
+        spare: Spare | None = None,
+        split: Flags | None = None,
+        ratios: Iterable[Decimal] = (),
+    ) -> None:
+        """It has no flow until `start` or `resume`.
+
+        The nodes marked in `split` will be able to fail with no rewiring, and sources to take on any of the `ratios`.
+        """
+        self.parts = parts = WorkingCopy(network, spare or {})
+        self._sources = np.flatnonzero(network.nodes.supply != ABSENT)
+        root = np.zeros(parts.nodes.room, np.int32)
+        given = [] if is_empty(network.nodes.prime_ratio) else network.nodes.prime_ratio[self._sources].tolist()
+        ranked = sorted({ratio or _NO_RATIO for ratio in (*(given or [None]), *ratios)}, reverse=True)
+        self._roots = {ratio: root for root, ratio in enumerate(ranked)}
+        root[self._sources[: len(given)]] = [self._roots[ratio or _NO_RATIO] for ratio in given]
+        self.rated_sources = {
+            source for source, ratio in zip(self._sources.tolist(), given, strict=False) if ratio is not None
+        }
+        """The slots of the sources that have a ratio."""
+        self.bounds = new_bounds(parts, root, len(ranked), split)
+        self.graph = build_graph(self.bounds)
+        self.results = Results.zeros(parts.edges.room, parts.nodes.room)
+        """By slot."""
+        self._due = intset.new(parts.edges.room + parts.nodes.room)
         self._take_hold()
-
-    @classmethod
-    def resume(cls, network: Network, edge_flow: Amounts, split: Flags | None = None) -> Self:
-        """Take over a flow as it is. Raises WrongFlow unless it is the best one, and free of loops."""
-        solver = cls(network, split)
-        solver.results.edge_flow[:] = edge_flow
-        solver.adopt(solver._all_parts())
-        g = solver.graph
-        if (g.arcs["residual"] < 0).any() or solver._excess[g.tiers + 1 :].any():
-            raise WrongFlow("the flow breaks a limit, or is out of balance at a node")
-        if not np.array_equal(solver.results.edge_flow, edge_flow):
-            raise WrongFlow("the flow runs in a loop, or along an edge that cannot be used")
-        if not np.array_equal(g.tier[SOURCE, : g.tiers + 1], np.arange(g.tiers + 1)):
-            raise WrongFlow("the flow is not a maximum")
-        return solver
 
     def start(self, start: Literal["empty", "saturated"]) -> Report:
         if start == "saturated":
             return self._run(steps.START_SATURATED, self._all_parts())
-        return self._run(steps.START_EMPTY, len(self.network.edges) + self._sources)
+        return self._run(steps.START_EMPTY, self.parts.edges.room + self._sources)
 
-    def rebalance(self, parts: Amounts) -> Report:
-        """Follow the parts' new limits with the best flow."""
-        return self._run(steps.REBALANCE, parts)
+    def resume(self, edge_flow: Amounts) -> Self:
+        """Take over a flow as it is. Raises WrongFlow unless it is the best one, and free of loops."""
+        taken = self.results.edge_flow[: self.parts.edges.count]
+        taken[:] = edge_flow
+        self._run(steps.ADOPT, self._all_parts())
+        g = self.graph
+        if (g.arcs["residual"] < 0).any() or self._excess[g.tiers + 1 :].any():
+            raise WrongFlow("the flow breaks a limit, or is out of balance at a node")
+        if not np.array_equal(taken, edge_flow):
+            raise WrongFlow("the flow runs in a loop, or along an edge that cannot be used")
+        if not np.array_equal(g.tier[SOURCE, : g.tiers + 1], np.arange(g.tiers + 1)):
+            raise WrongFlow("the flow is not a maximum")
+        return self
 
-    def adopt(self, parts: Amounts) -> Report:
-        """Take the parts' limits as they are now, and the flows that the caller has put in `results.edge_flow`."""
-        return self._run(steps.ADOPT, parts)
+    def with_room_for(self, draft: Draft) -> "Solver":
+        """Itself; or if the draft needs more slots or roots than it has, a solver with the same flow that has them."""
+        changes = (*draft.added.values(), *draft.written.values())
+        ratios = {values.get("prime_ratio") or _NO_RATIO for values in changes if "prime_ratio" in values}
+        if ratios <= self._roots.keys() and self.parts.has_room_for(draft):
+            return self
+        spare = {part: draft.count(part)[0] + self.parts.slots[part].count // 8 + 16 for part in PART_TYPES}
+        return Solver(self.parts.network, spare=spare, ratios=ratios).resume(
+            self.parts.edges.dense(self.results.edge_flow)
+        )
+
+    def rebalance(self, edit: Edit) -> Report:
+        """Follow an edit with the best flow."""
+        return self._run(steps.REBALANCE, self._affected(edit))
+
+    def adopt(self, edit: Edit, edges: Positions, flows: Amounts) -> Report:
+        """Follow an edit, or its undoing, with flows that the caller knows to be the best and free of loops."""
+        self.results.edge_flow[edges] = flows
+        return self._run(steps.ADOPT, np.concatenate([self._affected(edit), edges]))
 
     @property
     def value(self) -> int:
@@ -85,7 +116,7 @@ class Solver:
     def prime_value(self) -> Decimal:
         """In units, of which it may hold a fraction."""
         total = Decimal(0)
-        for ratio, excess in zip(self.ratios, self._excess[: self.graph.tiers].tolist(), strict=True):
+        for ratio, excess in zip(self._roots, self._excess[: self.graph.tiers].tolist(), strict=True):
             total = EXACT.fma(ratio, -excess, total)
         return total
 
@@ -101,10 +132,22 @@ class Solver:
     @property
     def nbytes(self) -> int:
         own = (*self.graph[1:], self.bounds.root, self.bounds.exit, self.bounds.arc, *self.results, self._due)
-        return sum(array.nbytes for array in own)
+        return sum(array.nbytes for array in own) + self.parts.nbytes
+
+    def _affected(self, edit: Edit) -> Amounts:
+        """The parts whose bounds an edit may have changed. Also ties the sources among them to their roots."""
+        edges, nodes = edit.slots(EDGE), edit.slots(NODE)
+        if nodes:
+            for node in edit.slots(NODE, "prime_ratio"):
+                ratio = self.parts.nodes.get(node, "prime_ratio")
+                self.bounds.root[node] = self._roots.get(ratio or _NO_RATIO, 0)  # One that is no source needs none.
+                (self.rated_sources.discard if ratio is None else self.rated_sources.add)(node)
+            if edit.gates:
+                edges = list(dict.fromkeys(edges + self.parts.edges_at(edit.gates).tolist()))
+        return np.array([*edges, *(self.parts.edges.room + node for node in nodes)], np.int64)
 
     def _all_parts(self) -> Amounts:
-        return np.arange(len(self.network.edges) + len(self.network.nodes))
+        return np.arange(self.parts.edges.room + self.parts.nodes.room)
 
     def _take_hold(self) -> None:
         """Keep what is slow to make each time."""

@@ -5,9 +5,18 @@ from numba.typed import List
 
 from massbalance.engine import intset
 from massbalance.engine.balance import balance, reach
-from massbalance.engine.bounds import DEMAND, SUPPLY, THROUGH, Bounds, bounds_of, entry_of, limit, node_bound
-from massbalance.engine.build import rewire
-from massbalance.engine.compiler import entry, inline, kernel
+from massbalance.engine.bounds import (
+    DEMAND,
+    SUPPLY,
+    THROUGH,
+    Bounds,
+    bounds_of,
+    entry_of,
+    limit,
+    node_bound,
+    wanted_capacity,
+)
+from massbalance.engine.compiler import entry, inline, int64, kernel
 from massbalance.engine.extract import Differences, extract
 from massbalance.engine.forests import refresh
 from massbalance.engine.graph import NONE, SINK, Graph, flow, is_root, push, scan, set_capacity, tail
@@ -15,8 +24,9 @@ from massbalance.engine.intset import IntSet
 from massbalance.engine.loops import sort_all, untangle
 from massbalance.engine.pseudoflow import pseudoflow
 from massbalance.engine.resize import resize, usual_patience
-from massbalance.model.amounts import UNLIMITED
-from massbalance.model.network import Amounts
+from massbalance.engine.rewire import release_unused, rewire
+from massbalance.model.amounts import ABSENT, UNLIMITED
+from massbalance.model.columns import Amounts
 from massbalance.model.results import Results
 
 REBALANCE, ADOPT, START_EMPTY, START_SATURATED = range(4)
@@ -55,7 +65,10 @@ def run(handle: Handle, operation: int, parts: Amounts) -> tuple[bool, Differenc
         is_bounded = resize(g, arcs, capacities, 0 if operation == START_EMPTY else usual_patience(g))
     untangle(g)
     refresh(g)
-    return is_bounded, extract(g, bounds, results, due, parts if operation < START_EMPTY else parts[:0])
+    edited = parts if operation < START_EMPTY else parts[:0]
+    differences = extract(g, bounds, results, due, edited)
+    release_unused(g, bounds, edited)
+    return is_bounded, differences
 
 
 @entry
@@ -65,8 +78,8 @@ def _new_capacities(g: Graph, bounds: Bounds, parts: Amounts) -> tuple[Amounts, 
     count = 0
     for part in parts:
         for bound in bounds_of(bounds, part):
-            if bounds.arc[bound] != NONE and g.arcs[bounds.arc[bound]].capacity != limit(bounds, bound):
-                arcs[count], capacities[count] = bounds.arc[bound], limit(bounds, bound)
+            if bounds.arc[bound] != NONE and g.arcs[bounds.arc[bound]].capacity != wanted_capacity(bounds, bound):
+                arcs[count], capacities[count] = bounds.arc[bound], wanted_capacity(bounds, bound)
                 count += 1
     return arcs[:count], capacities[:count]
 
@@ -83,19 +96,23 @@ def _adopt(g: Graph, bounds: Bounds, parts: Amounts, edge_flow: Amounts) -> None
                 _adopt_bound(g, bounds, bound, edge_flow)
     for part in parts:
         if part < len(bounds.tail):
-            _adopt_node(g, bounds, bounds.tail[part])
-            _adopt_node(g, bounds, bounds.head[part])
+            _adopt_node(g, bounds, int64(bounds.tail[part]))
+            _adopt_node(g, bounds, int64(bounds.head[part]))
+        else:
+            _adopt_node(g, bounds, part - len(bounds.tail))
 
 
 @inline
 def _adopt_bound(g: Graph, bounds: Bounds, bound: int, edge_flow: Amounts) -> None:
-    a = bounds.arc[bound]
-    if g.arcs[a].capacity != limit(bounds, bound):
-        set_capacity(g, a, limit(bounds, bound))
+    a, capacity = int64(bounds.arc[bound]), wanted_capacity(bounds, bound)
+    if g.arcs[a].capacity != capacity:
+        set_capacity(g, a, capacity)
     if bound < 2 * len(bounds.tail):
         net = _given(bound, edge_flow) - _given(g.arcs[g.arcs[a].mate].bound, edge_flow)
         if net != flow(g, a):
             push(g, a, net - flow(g, a))
+    elif capacity == 0:
+        push(g, a, -flow(g, a))
 
 
 @inline
@@ -112,11 +129,12 @@ def _adopt_node(g: Graph, bounds: Bounds, node: int) -> None:
     if entrance.excess == 0 and exit.excess == 0:
         return
     through, supply, demand = bounds.arc[node_bound(bounds, node, THROUGH) :][:3]
+    is_source = bounds.supply[node] != ABSENT
     if through != NONE:
-        push(g, through, entrance.excess if supply == NONE else -exit.excess)
-    if supply != NONE:
+        push(g, through, -exit.excess if is_source else entrance.excess)
+    if is_source:
         push(g, supply, -entrance.excess)
-    elif demand != NONE:
+    elif bounds.demand[node] != ABSENT:
         push(g, demand, exit.excess)
 
 
@@ -125,7 +143,7 @@ def _flood(g: Graph, bounds: Bounds) -> None:
     """The usual start: let in all that could leave each source, and move as much as will go to the sinks."""
     for v in range(g.tally[0].vertex_count):
         g.tier[SINK, v] = 0 if v >= g.tiers else g.tiers  # Until it is known better, anything may reach a sink.
-    share = UNLIMITED // g.vertices[g.tiers - 1].end  # The sources' arcs come first. It keeps sums within 64 bits.
+    share = UNLIMITED // int64(g.vertices[g.tiers - 1].end)  # Of all sources, whose arcs come first: no sum overflows.
     for root in range(g.tiers):
         for a in scan(g, root):
             _fill(g, a, reach(g, SINK, g.arcs[a].head, min(limit(bounds, g.arcs[a].bound), share)))

@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from massbalance.model.amounts import from_units
-from massbalance.model.network import Network, Positions
+from massbalance.model.columns import Positions
+from massbalance.model.parts import EDGE, PartType
+from massbalance.model.working_copy import Edit, WorkingCopy
 
 if TYPE_CHECKING:
     from massbalance.engine.solver import Report
@@ -31,22 +33,22 @@ class Change:
 
     def __init__(
         self,
-        network: Network,
+        parts: WorkingCopy,
         report: "Report",
         values: tuple[int, int],
         solve_seconds: float,
-        removed: Mapping[str, int] | None = None,
+        edit: Edit | None = None,
     ) -> None:
-        self._network, self._report, self._values, self._removed = network, report, values, removed or {}
+        self._parts, self._report, self._values, self._edit = parts, report, values, edit or Edit()
         self.solve_seconds = solve_seconds
 
     @property
     def previous_max_flow(self) -> Decimal:
-        return from_units(self._values[0], self._network.decimals)
+        return from_units(self._values[0], self._parts.decimals)
 
     @property
     def max_flow(self) -> Decimal:
-        return from_units(self._values[1], self._network.decimals)
+        return from_units(self._values[1], self._parts.decimals)
 
     @property
     def nodes_visited(self) -> int:
@@ -56,20 +58,19 @@ class Change:
     @cached_property
     def changed_edges(self) -> Mapping[str, Decimal]:
         """The new flow of each edge whose flow changed. A removed edge that carried flow is there with 0."""
-        return _ChangedEdges(self._network, self._report, [id for id, flow in self._removed.items() if flow])
+        return _ChangedEdges(self._parts, self._report, self._edit)
 
     @property
     def removed_edges(self) -> tuple[str, ...]:
-        return tuple(self._removed)
+        return self.removed(EDGE)
 
-    @property
-    def touched_edges(self) -> Positions:
-        """The positions of the edges whose records may differ from before."""
-        return self._report.edges
+    def removed(self, part: PartType[Any]) -> tuple[str, ...]:
+        return tuple(self._parts.slots[part].id_at(slot) for of, slot in self._edit.removed if of is part)
 
-    @property
-    def touched_nodes(self) -> Positions:
-        return self._report.nodes
+    def touched(self, part: PartType[Any]) -> Positions:
+        """The slots of the parts that remain, and whose records may differ from before."""
+        slots = self._report.edges if part is EDGE else self._report.nodes
+        return slots[self._parts.slots[part].present[slots]]
 
     def __repr__(self) -> str:
         return (
@@ -81,18 +82,18 @@ class Change:
 class _ChangedEdges(Mapping[str, Decimal]):
     """A dict that can be counted without being built."""
 
-    def __init__(self, network: Network, report: "Report", emptied: list[str]) -> None:
-        self._network, self._report, self._emptied = network, report, emptied
+    def __init__(self, parts: WorkingCopy, report: "Report", edit: Edit) -> None:
+        self._parts, self._report, self._ids_may_repeat = parts, report, bool(edit.removed)
         self._changed = np.flatnonzero(report.flows != report.flows_before)
 
     @cached_property
     def _flows(self) -> dict[str, Decimal]:
-        ids, decimals = self._network.edges.ids, self._network.decimals
+        """Where an id was removed and added again, the new edge comes later."""
         rows = zip(self._report.edges[self._changed].tolist(), self._report.flows[self._changed].tolist(), strict=True)
-        return dict.fromkeys(self._emptied, Decimal(0)) | {ids[edge]: from_units(flow, decimals) for edge, flow in rows}
+        return {self._parts.edges.id_at(edge): from_units(flow, self._parts.decimals) for edge, flow in rows}
 
     def __len__(self) -> int:
-        return len(self._flows) if self._emptied else len(self._changed)
+        return len(self._flows) if self._ids_may_repeat else len(self._changed)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._flows)

@@ -8,14 +8,32 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 
 from massbalance.flow.change import Change, Cut, WhatIf
+from massbalance.flow.proof import prove
 from massbalance.flow.unbounded import explain
 from massbalance.model.amounts import ABSENT, EXACT, UNLIMITED, from_units
-from massbalance.model.edits import Edit
-from massbalance.model.events import parse_events
+from massbalance.model.columns import Amounts, Positions
+from massbalance.model.draft import Draft
+from massbalance.model.errors import WrongFlow
+from massbalance.model.events import apply_events, parse_events
+from massbalance.model.kinds import Rules
 from massbalance.model.limits import DEFAULT_LIMITS, Limits
-from massbalance.model.network import Amounts, Network, Positions
-from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY, Edge, Header, Node, Snapshot
+from massbalance.model.network import Network
+from massbalance.model.parts import (
+    CUT_CAPACITY,
+    CUT_DEMAND,
+    CUT_SUPPLY,
+    EDGE,
+    NODE,
+    PART_TYPES,
+    Edge,
+    Header,
+    Node,
+    PartType,
+    Record,
+    Snapshot,
+)
 from massbalance.model.results import Results
+from massbalance.model.working_copy import Edit, Spare, WorkingCopy
 
 if TYPE_CHECKING:
     from massbalance.engine.solver import Report, Solver
@@ -35,13 +53,25 @@ def solve(network: Network, start: Literal["empty", "saturated"] = "empty") -> "
     if start not in ("empty", "saturated"):
         raise ValueError(f"start is {start!r}, not 'empty' or 'saturated'")
     solver_type, began = _solver_type(), perf_counter()
-    solver = solver_type(network.copy())
+    solver = solver_type(network, spare=_first_spare(network))
     report = solver.start(start)
     if not report.is_bounded:
         raise explain(network)
     # Only the edges that carry flow are of interest, and copying lets the engine's full-length lists go.
     report = report._replace(**{name: getattr(report, name).copy() for name in report._fields[:4]})
-    return Flow(solver, Change(solver.network, report, (0, solver.value), perf_counter() - began))
+    return Flow(solver, Change(solver.parts, report, (0, solver.value), perf_counter() - began))
+
+
+def check(flow: "Flow") -> None:
+    """Raise WrongFlow unless the flow is a maximum with the most prime commodity and no loops, and its cut is right."""
+    value = from_units(prove(flow.network, flow.results), flow.network.decimals)
+    if value != flow.max_flow:
+        raise WrongFlow(f"the flow's value is given as {flow.max_flow:f}, but the edges carry {value:f}")
+
+
+def _first_spare(network: Network) -> Spare:
+    """Few networks grow much. One that does gets more room when this has been used."""
+    return {part: len(network.columns(part)) // 256 + 16 for part in PART_TYPES}
 
 
 def _solver_type() -> "type[Solver]":
@@ -69,8 +99,8 @@ class Flow:
 
     @property
     def network(self) -> Network:
-        """The network as the events have left it. Later events change it in place; `copy` it to keep it."""
-        return self._solver.network
+        """The network as the events have left it. It holds until the next event; `copy` it to keep it."""
+        return self._solver.parts.network
 
     @property
     def max_flow(self) -> Decimal:
@@ -79,9 +109,9 @@ class Flow:
     @property
     def prime_flow(self) -> Decimal | None:
         """The flow of the prime commodity; None if no source has a ratio."""
-        if not self.network.nodes.prime_ratio:
+        if not self._solver.rated_sources:
             return None
-        exact = self._solver.prime_value.scaleb(-self.network.decimals, EXACT).normalize(EXACT)
+        exact = self._solver.prime_value.scaleb(-self.parts.decimals, EXACT).normalize(EXACT)
         return Decimal(f"{exact:f}")
 
     @property
@@ -104,13 +134,13 @@ class Flow:
         return {self.network.nodes.ids[sink]: self._amount(self.results.delivered.item(sink)) for sink in sinks}
 
     def min_cut(self) -> Cut:
-        edge_ids, node_ids, results = self.network.edges.ids, self.network.nodes.ids, self.results
-        edges = tuple(edge_ids[edge] for edge in np.flatnonzero(results.edge_cut != 0).tolist())
+        results = self._solver.results
+        edges = tuple(map(self.parts.edges.id_at, np.flatnonzero(results.edge_cut != 0).tolist()))
         nodes = np.flatnonzero(results.node_cut != 0)
         by_limit = (
             nodes[results.node_cut[nodes] & bit != 0].tolist() for bit in (CUT_CAPACITY, CUT_SUPPLY, CUT_DEMAND)
         )
-        return Cut(self.max_flow, edges, *(tuple(node_ids[node] for node in listed) for listed in by_limit))
+        return Cut(self.max_flow, edges, *(tuple(map(self.parts.nodes.id_at, listed)) for listed in by_limit))
 
     # Events
 
@@ -135,39 +165,44 @@ class Flow:
 
     def apply(self, events: Events, *, limits: Limits = DEFAULT_LIMITS) -> Change:
         """Apply events together, or raise InvalidEvent, LimitExceeded or UnboundedFlow and change nothing."""
-        return self._apply(events, limits)[0]
+        return self._apply(self._drafted(events, limits))[0]
 
     def what_if(self, events: Events, *, limits: Limits = DEFAULT_LIMITS) -> WhatIf:
         """Apply events, look, and put everything back as it was, down to each edge's flow."""
-        change, step = self._apply(events, limits)
+        change, edit, report = self._apply(self._drafted(events, limits))
         try:
-            nodes = change.touched_nodes[change.touched_nodes < len(step.solver.network.nodes)]
-            then = self.results.delivered[nodes]
+            then = self._solver.results.delivered[report.nodes]
             cut, prime_flow, unserved = self.min_cut(), self.prime_flow, self.unserved
         finally:
-            self._undo(step)
-        now, ids = self.results.delivered[nodes], self.network.nodes.ids
-        losers = sorted(zip(*(column[then < now].tolist() for column in (nodes, now, then)), strict=True))
-        lost = {ids[sink]: (self._amount(before), self._amount(after)) for sink, before, after in losers}
+            self._undo(edit, report)
+        now = self._solver.results.delivered[report.nodes]
+        losers = sorted(zip(*(column[then < now].tolist() for column in (report.nodes, now, then)), strict=True))
+        lost = {
+            self.parts.nodes.id_at(sink): (self._amount(before), self._amount(after)) for sink, before, after in losers
+        }
         return WhatIf(change, cut, prime_flow, unserved, lost)
 
-    # For stores and writers
+    # For stores, analyses and writers
+
+    @property
+    def parts(self) -> WorkingCopy:
+        """The network by slot, which unlike `network` costs nothing to read after a part has come or gone."""
+        return self._solver.parts
 
     @property
     def results(self) -> Results:
-        """The live columns, not to be written to."""
-        return self._solver.results
+        """By position in `network`. Like that it holds until the next event, and is not to be written to."""
+        slots, results = self.parts.slots, self._solver.results
+        return Results._make(slots[part].dense(column) for part in (EDGE, NODE) for column in results.of(part))
 
     @property
     def nbytes(self) -> int:
         """The memory that it holds, with its network."""
-        return self._solver.nbytes + self.network.nbytes
+        return self._solver.nbytes
 
-    def edge_records(self, positions: Positions | None = None) -> Iterator[Edge]:
-        return self.network.edge_records(positions, *self.results[:2])
-
-    def node_records(self, positions: Positions | None = None) -> Iterator[Node]:
-        return self.network.node_records(positions, *self.results[2:])
+    def records(self, part: PartType[Record], slots: Positions | None = None) -> Iterator[Record]:
+        """The parts in those slots, or all, with their results."""
+        return self.parts.records(part, slots, self._solver.results.of(part))
 
     def snapshot(self) -> Snapshot:
         """The present state, for a writer. Later events do not change it."""
@@ -177,89 +212,56 @@ class Flow:
     @classmethod
     def resume(cls, network: Network, edge_flow: Amounts) -> "Flow":
         """Carry on from stored flows, in units by position. Raises WrongFlow unless it is a loop-free maximum."""
-        return cls(_solver_type().resume(network.copy(), edge_flow))
+        return cls(_solver_type()(network, spare=_first_spare(network)).resume(edge_flow))
 
-    def catch_up(self, edges: Iterable[Edge], nodes: Iterable[Node], removed_edges: Iterable[str] = ()) -> None:
-        """Follow another copy of this flow, given the latest record of each part that its events have touched."""
-        edit, records = Edit(self.network), list(edges)
-        positions, flows = edit.add_records(records, list(nodes), removed_edges), [edge.flow for edge in records]
-        if edit.changes_layout:
-            network, edge_flow = self._extended(edit)
-            edit.swap(network)
-            edge_flow[positions] = flows
-            self._solver = self._solver.resume(network.with_edges(edit.kept_edges()), edge_flow[edit.kept_edges()])
-        else:
-            edit.swap(self.network)
-            self.results.edge_flow[positions] = flows
-            self._solver.adopt(edit.parts())
-        self._demand = None if edit.changes_demand else self._demand
+    def catch_up(self, draft: Draft, edge_flows: Mapping[str, int]) -> None:
+        """Follow another copy of this flow, given what its events did to the parts, and the flows that they changed."""
+        edit = self._commit(draft)
+        flows = dict.fromkeys((slot for part, slot in edit.removed if part is EDGE), 0)
+        flows |= {self.parts.slot(EDGE, id): flow for id, flow in edge_flows.items()}
+        self._solver.adopt(edit, np.array(list(flows), np.int32), np.array(list(flows.values()), np.int64))
 
     def _amount(self, units: int) -> Decimal:
-        return from_units(units, self.network.decimals)
+        return from_units(units, self.parts.decimals)
 
     def _demand_units(self) -> int:
         if self._demand is None:
-            demands = self.network.nodes.demand[self.network.nodes.demand != ABSENT]
+            demands = self.parts.nodes.arrays["demand"]
+            demands = demands[demands != ABSENT]
             self._demand = ABSENT if (demands == UNLIMITED).any() else sum(demands.tolist())
         return self._demand
 
-    def _apply(self, events: Events, limits: Limits) -> "tuple[Change, _Step]":
-        began, before = perf_counter(), self._solver
-        edit = Edit(before.network)
-        edit.add_events(parse_events(events, before.network.decimals, limits), limits)
-        value, removed = before.value, None
-        solver = before.resume(*self._extended(edit)) if edit.changes_layout else before
-        edit.swap(solver.network)
-        report = solver.rebalance(edit.parts())
-        step = _Step(before, edit, report)
+    def _drafted(self, events: Events, limits: Limits) -> Draft:
+        draft = Draft(self.parts, limits)
+        apply_events(parse_events(events, Rules(self.parts.decimals, limits)), draft)
+        if draft.added:
+            self.parts.check_size(draft)
+        return draft
+
+    def _commit(self, draft: Draft) -> Edit:
+        self._solver = self._solver.with_room_for(draft)
+        edit = self.parts.commit(draft)
+        self._forget_demand(edit)
+        return edit
+
+    def _apply(self, draft: Draft) -> "tuple[Change, Edit, Report]":
+        began, value = perf_counter(), self._solver.value
+        edit = self._commit(draft)
+        report = self._solver.rebalance(edit)
         if not report.is_bounded:
-            error = explain(solver.network)
-            self._undo(step)
+            error = explain(self.network)
+            self._undo(edit, report)
             raise error
-        if edit.changes_layout:
-            ids, flows = before.network.edges.ids, before.results.edge_flow
-            removed = {ids[edge]: flows.item(edge) for edge in edit.removed if edge < len(ids)}
-            solver, report = _without_removed(solver, report._replace(visits=solver.visits), edit)
-        self._solver = solver
-        self._demand = None if edit.changes_demand else self._demand
-        return Change(solver.network, report, (value, solver.value), perf_counter() - began, removed), step
+        return Change(self.parts, report, (value, self._solver.value), perf_counter() - began, edit), edit, report
 
-    def _undo(self, step: "_Step") -> None:
-        solver, edit, report = step
-        self._solver = solver
-        self._demand = None if edit.changes_demand else self._demand
-        if not edit.changes_layout:  # Otherwise the work was done on a copy.
-            edit.swap(solver.network)
-            solver.results.edge_flow[report.edges] = report.flows_before
-            solver.adopt(np.concatenate([edit.parts(), report.edges]))
+    def _undo(self, edit: Edit, report: "Report") -> None:
+        self.parts.undo(edit)
+        self._forget_demand(edit)
+        self._solver.adopt(edit, report.edges, report.flows_before)
 
-    def _extended(self, edit: Edit) -> tuple[Network, Amounts]:
-        """A copy of the network with the edit's new parts, and the present flow on it."""
-        network = self.network.extended(edit.new_nodes, edit.new_edges)
-        return network, np.pad(self.results.edge_flow, (0, len(edit.new_edges)))
-
-
-class _Step(NamedTuple):
-    """What it takes to undo an edit."""
-
-    solver: "Solver"
-    edit: Edit
-    report: "Report"
-
-
-def _without_removed(solver: "Solver", report: "Report", edit: Edit) -> "tuple[Solver, Report]":
-    """Drop the edges that an edit has closed for good, and renumber the report to match."""
-    if not edit.removed:
-        return solver, report
-    kept = edit.kept_edges()
-    smaller = solver.resume(solver.network.with_edges(kept), solver.results.edge_flow[kept])
-    listed, moved_to = kept[report.edges], np.cumsum(kept, dtype=np.int32) - 1
-    return smaller, report._replace(
-        edges=moved_to[report.edges[listed]],
-        flows_before=report.flows_before[listed],
-        flows=report.flows[listed],
-        visits=report.visits + smaller.visits,
-    )
+    def _forget_demand(self, edit: Edit) -> None:
+        if self._demand is not None and edit.slots(NODE, "demand"):
+            self._demand = None
 
 
 class _Snapshot(NamedTuple):
@@ -268,7 +270,7 @@ class _Snapshot(NamedTuple):
     header: Header
 
     def nodes(self) -> Iterable[Node]:
-        return self.network.node_records(None, *self.results[2:])
+        return self.network.records(NODE, None, *self.results.of(NODE))
 
     def edges(self) -> Iterable[Edge]:
-        return self.network.edge_records(None, *self.results[:2])
+        return self.network.records(EDGE, None, *self.results.of(EDGE))

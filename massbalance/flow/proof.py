@@ -6,25 +6,16 @@ limits and balanced, and what the sources can still reach is bounded by a cut th
 
 from collections.abc import Callable, Iterable
 from decimal import Decimal
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from massbalance.model.amounts import ABSENT, UNLIMITED, from_units
+from massbalance.model.amounts import ABSENT, UNLIMITED
+from massbalance.model.columns import Amounts, Flags
 from massbalance.model.errors import WrongFlow, quote
-from massbalance.model.network import Amounts, Flags, Network
+from massbalance.model.network import Network
 from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY
 from massbalance.model.results import Results
-
-if TYPE_CHECKING:
-    from massbalance.flow.flow import Flow
-
-
-def check(flow: "Flow") -> None:
-    """Raise WrongFlow unless the flow is a maximum with the most prime commodity and no loops, and its cut is right."""
-    value = from_units(prove(flow.network, flow.results), flow.network.decimals)
-    if value != flow.max_flow:
-        raise WrongFlow(f"the flow's value is given as {flow.max_flow:f}, but the edges carry {value:f}")
 
 
 class _Arcs(NamedTuple):
@@ -134,7 +125,7 @@ def _source_side(network: Network, results: Results, arcs: _Arcs, node: Callable
     residual, reached = _successors(tail, head, 2 * len(nodes)), bytearray(2 * len(nodes))
     by_ratio: dict[Decimal, list[int]] = {}
     for source in np.flatnonzero(nodes.supply != ABSENT).tolist():
-        by_ratio.setdefault(nodes.prime_ratio.get(source, Decimal(0)), []).append(source)
+        by_ratio.setdefault(nodes.prime_ratio[source] or Decimal(0), []).append(source)
     for _, sources in sorted(by_ratio.items(), reverse=True):
         for source in sources:
             if reached[2 * source] and results.supplied[source]:

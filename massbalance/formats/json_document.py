@@ -6,7 +6,8 @@ from massbalance.formats.options import ReadOptions
 from massbalance.model import document, exact_json
 from massbalance.model.amounts import from_units
 from massbalance.model.builder import NetworkBuilder, batches
-from massbalance.model.parts import Edge, Node, Snapshot
+from massbalance.model.document import part_object
+from massbalance.model.parts import EDGE, NODE, SINK, SOURCE, Edge, Node, Snapshot
 
 
 def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
@@ -21,16 +22,18 @@ def write(snapshot: Snapshot) -> Iterator[bytes]:
     def node_fields(node: Node) -> object:
         if node.is_source or node.is_sink:
             terminals.append(node)
-        return document.node_fields(node, decimals)
+        return part_object(NODE, node, decimals)
 
     def edge_fields(edge: Edge) -> object:
-        return document.edge_fields(edge, decimals) | {"flow": from_units(edge.flow, decimals)}
+        return part_object(EDGE, edge, decimals) | {"flow": from_units(edge.flow, decimals)}
 
-    yield exact_json.dumps(document.header_fields(header)).removesuffix(b"}")
+    yield exact_json.dumps(document.header_object(header)).removesuffix(b"}")
     yield from list_member("nodes", map(node_fields, snapshot.nodes()))
     yield from list_member("edges", map(edge_fields, snapshot.edges()))
-    yield from list_member("sources", (document.source_fields(node, decimals) for node in terminals if node.is_source))
-    yield from list_member("sinks", (document.sink_fields(node, decimals) for node in terminals if node.is_sink))
+    yield from list_member(
+        "sources", (part_object(NODE, node, decimals, SOURCE) for node in terminals if node.is_source)
+    )
+    yield from list_member("sinks", (part_object(NODE, node, decimals, SINK) for node in terminals if node.is_sink))
     yield b"}\n"
 
 

@@ -59,7 +59,7 @@ def read(file: File, *, nodes: File | None = None, limits: Limits = DEFAULT_LIMI
     builder.terminals.choose(chosen.sources or (), chosen.sinks or ())
     if format != "json" and not builder.terminals.hint:
         builder.terminals.hint = ", which the options sources and sinks, or a node table, can name"
-    network = builder.build()
+    network = Network.from_builder(builder)
     review.warn_of_unreachable_sinks(network, builder)
     if format in ("csv", "xlsx", "geojson"):
         review.warn_of_doubtful_ids(network, builder)

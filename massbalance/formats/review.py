@@ -7,9 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from massbalance.model.amounts import ABSENT
+from massbalance.model.columns import Flags
 from massbalance.model.diagnostics import Diagnostics
 from massbalance.model.errors import quote
-from massbalance.model.network import Flags, Network
+from massbalance.model.network import Network
 
 _RESPELT_NUMBER = re.compile(r"(?=\d)0*+(\d*+)(?:[.,]0+)?")
 _SHEET_ERROR = re.compile(r"#(?:N/[AD]|NV|DIV/0!|[A-Z]{3,7}[!?])")

@@ -3,19 +3,22 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import chain, count, islice
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
 
-from massbalance.model.amounts import ABSENT, DEFAULT_DECIMALS, UNLIMITED, to_decimal
-from massbalance.model.checks import Column, Shape, contradictions, shapes_for
+from massbalance.model.amounts import ABSENT, DEFAULT_DECIMALS, to_decimal
+from massbalance.model.checks import Column, Shape
+from massbalance.model.columns import Array, Columns, column_fields, default_column, is_empty, to_column
 from massbalance.model.diagnostics import Diagnostics, Place
 from massbalance.model.errors import Fault, LimitExceeded, quote
-from massbalance.model.ids import Ids, default_edge_id
+from massbalance.model.fields import shape_of
+from massbalance.model.ids import Ids, MadeIds
+from massbalance.model.kinds import Rules
 from massbalance.model.limits import DEFAULT_LIMITS, Limits
-from massbalance.model.network import Edges, Network, Nodes
+from massbalance.model.parts import EDGE, HEADER, NODE, PART_TYPES, ROLES, Edge, Node, contradictions
 from massbalance.model.terminals import Terminals
 
 T = TypeVar("T")
@@ -23,28 +26,20 @@ T = TypeVar("T")
 _BATCH_SIZE = 250
 """Small enough that a batch's objects die young. Survivors set off full garbage collections, each of which walks all
 the ids so far, and reading would take quadratic time."""
-_AMOUNT_FIELDS = ("capacity", "reverse_capacity", "supply", "demand")
+_AMOUNT_FIELDS = {field.key for part in PART_TYPES for field in part.fields.values() if field.kind.is_amount}
+_EDGE_FIELDS = {field.key: field for field in column_fields(EDGE)}
 
-# The array columns of Nodes and Edges: each one's default and type.
-_PART_ARRAYS: dict[str, tuple[object, DTypeLike]] = {
-    "capacity": (UNLIMITED, np.int64),
-    "failed": (False, np.bool_),
-    "mttf_hours": (np.nan, np.float64),
-    "mttr_hours": (np.nan, np.float64),
-}
-_EDGE_ARRAYS = _PART_ARRAYS | {
-    "tail": (0, np.int32),
-    "head": (0, np.int32),
-    "reverse_capacity": (ABSENT, np.int64),
-    "two_way": (False, np.bool_),
-}
-_NODE_ARRAYS = _PART_ARRAYS | {
-    "through": (True, np.bool_),
-    "supply": (ABSENT, np.int64),
-    "demand": (ABSENT, np.int64),
-    "x": (np.nan, np.float64),
-    "y": (np.nan, np.float64),
-}
+
+class _Shapes:
+    """The checks of a document's objects."""
+
+    def __init__(self, rules: Rules) -> None:
+        self.header = shape_of(HEADER.fields.values(), rules)
+        self.edge, self.node = (shape_of(part.object_fields(), rules) for part in (EDGE, NODE))
+        self.source, self.sink = (shape_of(NODE.object_fields(role), rules) for role in ROLES)
+
+
+_shapes_for = lru_cache(maxsize=32)(_Shapes)
 
 
 def batches(items: Iterable[T]) -> Iterator[list[T]]:
@@ -65,14 +60,14 @@ class NetworkBuilder(Diagnostics):
         self.limits = limits
         self.header: dict[str, Any] = {}
         self.terminals = Terminals(self)
-        self._shapes = shapes_for(DEFAULT_DECIMALS, limits)
+        self._shapes = _shapes_for(Rules(limits=limits))
         self._node_positions: dict[str, int] = defaultdict(count().__next__)  # Looking a node up adds it.
         self._declared: set[int] = set()
         self._node_fields: defaultdict[str, dict[int, Any]] = defaultdict(dict)
         self._edge_ids: list[str | None] = []
         self._taken: set[Any] = set()  # The edge ids so far, with None if an edge has none.
-        self._edge_arrays: dict[str, list[tuple[int, NDArray[Any]]]] = {name: [] for name in _EDGE_ARRAYS}
-        self._edge_objects: dict[str, Any] = {"geometry": {}, "attributes": {}}
+        self._edge_pieces: defaultdict[str, list[tuple[int, Array]]] = defaultdict(list)
+        """By key: stretches of its column, each with the position where it starts."""
 
     @property
     def decimals(self) -> int:
@@ -84,10 +79,10 @@ class NetworkBuilder(Diagnostics):
 
     def describe(self, header: Mapping[str, Any]) -> None:
         """Take the name, unit, attributes or (before any part) decimals. What was said first stands."""
-        values, faults = self._shapes.header.read(header)
+        values, faults = self._shapes.header.read({name: value for name, value in header.items() if value is not None})
         self._refuse_all(faults, None)
-        self.header = {name: value for name, value in values.items() if value is not None} | self.header
-        self._shapes = shapes_for(self.decimals, self.limits)
+        self.header = values | self.header
+        self._shapes = _shapes_for(Rules(self.decimals, self.limits))
 
     def has_node(self, node_id: object) -> bool:
         return node_id in self._node_positions
@@ -119,8 +114,8 @@ class NetworkBuilder(Diagnostics):
             clean = {}
         if clean and self._fit_together(clean):
             self._store_edges(clean)
-            for name in _AMOUNT_FIELDS:
-                for row in np.flatnonzero(np.array(clean.get(name, ()), np.int64) == 0).tolist():
+            for name in filter(_AMOUNT_FIELDS.__contains__, clean):
+                for row in np.flatnonzero(np.array(clean[name], np.int64) == 0).tolist():
                     label = ("id" in clean and clean["id"][row]) or f"{clean['from'][row]}-{clean['to'][row]}"
                     self._note_zero(columns[name][row], name, label, places[row])
         else:
@@ -151,18 +146,18 @@ class NetworkBuilder(Diagnostics):
         """Take a sink's object, or a bare node id."""
         self._add_terminal("demand", self._shapes.sink, sink, at)
 
-    def build(self) -> Network:
-        """Raises InvalidNetwork with every fault found."""
+    def build(self) -> dict[str, Columns[Any]]:
+        """The network's parts, by their plural. Raises InvalidNetwork with every fault found."""
         for node, values in self.terminals.placed(self._node_positions).items():
             self._set_node_fields(node, values)
         edge_ids = self._name_edges()
         self.raise_faults()
-        return Network(self._nodes(), self._edges(edge_ids), warnings=self.warnings, **self.header)
+        return {"nodes": self._nodes(), "edges": self._edges(edge_ids)}
 
     def _read(self, shape: Shape, fields: Any, at: Place) -> tuple[dict[str, Any], list[Fault]]:
         values, faults = shape.read(fields)
-        for name in _AMOUNT_FIELDS:
-            if values.get(name) == 0:
+        for name, value in values.items():
+            if value == 0 and name in _AMOUNT_FIELDS:
                 self._note_zero(fields[name], name, values.get("id") or values.get("node"), at)
         return values, faults or contradictions(values)
 
@@ -195,11 +190,9 @@ class NetworkBuilder(Diagnostics):
         end_ids = chain.from_iterable(zip(edges["from"], edges["to"], strict=True))
         ends = list(map(self._node_positions.__getitem__, end_ids))
         self.check_room(nodes=self.node_count, edges=len(self._edge_ids))
-        for name, column in {**edges, "tail": ends[::2], "head": ends[1::2]}.items():
-            if name in self._edge_arrays:
-                self._edge_arrays[name].append((start, np.array(column, _EDGE_ARRAYS[name][1])))  # None becomes NaN.
-            elif name in self._edge_objects:
-                self._edge_objects[name].update(item for item in enumerate(column, start) if item[1] is not None)
+        for key, column in {**edges, "from": ends[::2], "to": ends[1::2]}.items():
+            if key in _EDGE_FIELDS and not is_empty(piece := to_column(_EDGE_FIELDS[key], column)):
+                self._edge_pieces[key].append((start, piece))
 
     def _find_edge_faults(self, edges: Iterable[object], places: Iterable[Place]) -> None:
         for fields, at in zip(edges, places, strict=True):
@@ -229,15 +222,13 @@ class NetworkBuilder(Diagnostics):
         if None not in self._taken:
             return cast(list[str], self._edge_ids)
         node_ids, named = list(self._node_positions), []
-        copies: dict[tuple[int, int], int] = {}
-        tails, heads = self._edge_array("tail").data, self._edge_array("head").data
+        made = MadeIds(self._taken.__contains__)
+        tails, heads = self._edge_column("from").data, self._edge_column("to").data
         for edge_id, tail, head in zip(self._edge_ids, tails, heads, strict=True):
             if edge_id is None:
-                edge_id, copy = default_edge_id(
-                    node_ids[tail], node_ids[head], self._taken, copies.get((tail, head), 1)
-                )
-                if copy > 1:
-                    copies[tail, head] = copy
+                edge_id = f"{node_ids[tail]}-{node_ids[head]}"
+                if edge_id in self._taken:
+                    edge_id = made.make(node_ids[tail], node_ids[head])
                 if len(edge_id) > self.limits.max_id_length:
                     detail = f"made from its ends is past the limit of {self.limits.max_id_length} characters; give one"
                     self.refuse(Fault(detail, "id", edge_id=edge_id))
@@ -245,20 +236,19 @@ class NetworkBuilder(Diagnostics):
             named.append(edge_id)
         return named
 
-    def _nodes(self) -> Nodes:
-        columns: dict[str, Any] = {name: self._node_fields[name] for name in ("prime_ratio", "attributes")}
-        for name, (default, dtype) in _NODE_ARRAYS.items():
-            given = self._node_fields[name]
-            columns[name] = np.full(self.node_count, default, dtype)
-            columns[name][np.fromiter(given, np.intp)] = np.fromiter(given.values(), dtype)
-        return Nodes(Ids(self._node_positions), **columns)
+    def _nodes(self) -> Columns[Node]:
+        arrays = {}
+        for field in column_fields(NODE):
+            if given := self._node_fields[field.key]:
+                arrays[field.name] = default_column(field, self.node_count).copy()
+                arrays[field.name][np.fromiter(given, np.intp)] = to_column(field, list(given.values()))
+        return Columns(NODE, Ids(self._node_positions), arrays)
 
-    def _edges(self, ids: list[str]) -> Edges:
-        columns: dict[str, Any] = {name: self._edge_array(name) for name in _EDGE_ARRAYS}
-        return Edges(Ids(ids), **columns, **self._edge_objects)
+    def _edges(self, ids: list[str]) -> Columns[Edge]:
+        return Columns(EDGE, Ids(ids), {_EDGE_FIELDS[key].name: self._edge_column(key) for key in self._edge_pieces})
 
-    def _edge_array(self, name: str) -> NDArray[Any]:
-        column = np.full(len(self._edge_ids), *_EDGE_ARRAYS[name])
-        for start, values in self._edge_arrays[name]:
-            column[start : start + len(values)] = values
+    def _edge_column(self, key: str) -> Array:
+        column = default_column(_EDGE_FIELDS[key], len(self._edge_ids)).copy()
+        for start, piece in self._edge_pieces[key]:
+            column[start : start + len(piece)] = piece
         return column

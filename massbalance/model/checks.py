@@ -6,20 +6,20 @@ Each check returns the clean value, or raises ValueError with words that follow 
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
 from decimal import Decimal
 from difflib import get_close_matches
-from functools import lru_cache, partial
 from itertools import chain, repeat
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from massbalance.model.amounts import ABSENT, EXACT, MAX_AMOUNT, MAX_DECIMALS, to_decimal, to_units
+from massbalance.model.amounts import EXACT, MAX_AMOUNT, MAX_DECIMALS, to_decimal
 from massbalance.model.errors import Fault, quote
-from massbalance.model.limits import Limits
-from massbalance.model.parts import Attributes, Geometry
 
+Attributes = dict[str, Any]
+Geometry = list[list[float]]
 Check = Callable[[Any], Any]
 Column = Sequence[Any]
 """One field of many objects, with None where it is left out."""
@@ -75,10 +75,32 @@ def ratio(value: object) -> Decimal:
     return number.quantize(_RATIO_QUANTUM, context=EXACT).normalize(EXACT).copy_abs()
 
 
-def decimal_places(value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, int) or not 0 <= value <= MAX_DECIMALS:
-        raise ValueError(f"is {quote(value)}, not a whole number from 0 to {MAX_DECIMALS}")
+def whole_number(least: int, most: int | None, value: object) -> int:
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if least <= number and (most is None or number <= most):
+            return number
+    raise ValueError(f"is {quote(value)}, not a whole number from {least} {'up' if most is None else f'to {most}'}")
+
+
+def one_of(words: Sequence[str], value: object) -> str:
+    if not isinstance(value, str) or value not in words:
+        *others, last = map(repr, words)
+        raise ValueError(f"is {quote(value)}, not {', '.join(others)} or {last}")
     return value
+
+
+def moment(value: object) -> object:
+    if not isinstance(value, datetime):
+        try:
+            datetime.fromisoformat(text(value))
+        except ValueError:
+            raise ValueError(f"is {quote(value)}, not a time such as 2026-03-01T14:30:00Z") from None
+    return value
+
+
+def decimal_places(value: object) -> int:
+    return whole_number(0, MAX_DECIMALS, value)
 
 
 def geometry(value: object) -> Geometry:
@@ -132,7 +154,7 @@ def ignored(value: object) -> None:
 # speed can show that all are sound. Otherwise it gives None, and the values are checked one by one.
 
 
-def _plain_ids(max_length: int, column: Column) -> Column | None:
+def plain_ids(max_length: int, column: Column) -> Column | None:
     types = set(map(type, column))
     if types == {int} and max(map(int.bit_length, column)) <= 64:
         column = list(map(str, column))
@@ -141,7 +163,7 @@ def _plain_ids(max_length: int, column: Column) -> Column | None:
     return column if all(column) and max(map(len, column)) <= max_length and "".join(column).isprintable() else None
 
 
-def _plain_amounts(decimals: int, column: Column) -> Column | None:
+def plain_amounts(decimals: int, column: Column) -> Column | None:
     types, scale = set(map(type, column)), 10**decimals
     if not types <= {int, Decimal} or not all(map(EXACT.is_finite, column)):
         return None
@@ -153,7 +175,7 @@ def _plain_amounts(decimals: int, column: Column) -> Column | None:
     return list(map(int, map(EXACT.multiply, rounded, repeat(Decimal(scale)))))
 
 
-def _plain_attributes(column: Column) -> Column | None:
+def plain_attributes(column: Column) -> Column | None:
     given = [value for value in column if value is not None]
     if set(map(type, given)) != {dict}:
         return None
@@ -199,64 +221,3 @@ class Shape:
         close = get_close_matches(shown, self.checks, 1)
         hint = f"did you mean {close[0]}?" if close else f"the fields are {', '.join(self.checks)}"
         return Fault(f"is not a known field; {hint}", shown)
-
-
-class Shapes:
-    """The objects of a network document, for one number of decimals and one set of limits."""
-
-    def __init__(self, decimals: int, limits: Limits) -> None:
-        self.id: Check = partial(identifier, limits.max_id_length)
-        self.amount: Check = lambda value: to_units(value, decimals)
-        self.attributes = optional(partial(attributes, limits.max_nesting))
-        of_any_part: dict[str, Check] = {
-            "failed": optional(flag, False),
-            "mttf_hours": optional(hours),
-            "mttr_hours": optional(hours),
-            "attributes": self.attributes,
-        }
-        of_edge: dict[str, Check] = {
-            "id": optional(self.id),
-            "from": self.id,
-            "to": self.id,
-            "capacity": self.amount,
-            "reverse_capacity": optional(self.amount, ABSENT),
-            "two_way": optional(flag, False),
-            "geometry": optional(geometry),
-            "flow": ignored,
-        }
-        of_node: dict[str, Check] = {
-            "id": self.id,
-            "capacity": self.amount,
-            "through": optional(flag, True),
-            "x": optional(real),
-            "y": optional(real),
-        }
-        shortcuts: dict[str, Check] = {
-            **dict.fromkeys(("id", "from", "to"), partial(_plain_ids, limits.max_id_length)),
-            **dict.fromkeys(("capacity", "reverse_capacity"), partial(_plain_amounts, decimals)),
-            "attributes": _plain_attributes,
-        }
-        self.edge = Shape(of_edge | of_any_part, "from", "to", "capacity", shortcuts=shortcuts)
-        self.node = Shape(of_node | of_any_part, "id")
-        self.header = Shape(
-            {
-                "name": optional(self.id),
-                "unit": optional(text),
-                "decimals": optional(decimal_places),
-                "attributes": self.attributes,
-            }
-        )
-        self.source = Shape({"node": self.id, "supply": self.amount, "prime_ratio": optional(ratio)}, "node")
-        self.sink = Shape({"node": self.id, "demand": self.amount}, "node")
-
-
-shapes_for = lru_cache(maxsize=32)(Shapes)
-
-
-def contradictions(values: Mapping[str, Any]) -> list[Fault]:
-    """Faults between the clean fields of one edge or node."""
-    if values.get("two_way") and values.get("reverse_capacity", ABSENT) != ABSENT:
-        return [Fault("is given together with two_way; keep one of them", "reverse_capacity")]
-    if (values.get("x") is None) != (values.get("y") is None):
-        return [Fault("is missing; x and y go together", "x" if values.get("x") is None else "y")]
-    return []

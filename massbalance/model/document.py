@@ -1,41 +1,36 @@
 """The network document: the JSON shape of a network, as Python dicts and lists."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from massbalance.model import checks
-from massbalance.model.amounts import DEFAULT_DECIMALS, from_units, limit_from_units
+from massbalance.model.amounts import from_units, limit_from_units
 from massbalance.model.builder import NetworkBuilder
 from massbalance.model.errors import InvalidNetwork, quote
-from massbalance.model.limits import DEFAULT_LIMITS, Limits
-from massbalance.model.network import Network
-from massbalance.model.parts import Edge, Header, Node
+from massbalance.model.fields import Role, named, schema_of, shape_of
+from massbalance.model.kinds import ID, IGNORED, Rules, Schema
+from massbalance.model.parts import EDGE, HEADER, NODE, SINK, SOURCE, Edge, Header, Node, PartType, Record
 
 PART_LISTS = ("nodes", "edges", "sources", "sinks")
 
-
-def read_document(document: Mapping[str, Any], *, limits: Limits = DEFAULT_LIMITS) -> Network:
-    """Raises InvalidNetwork with every fault found."""
-    builder = NetworkBuilder(limits=limits)
-    add_document(document, builder)
-    return builder.build()
+_RESULTS = [named(name, IGNORED, "In an export. It is ignored on the way in.") for name in ("revision", "max_flow")]
 
 
 def add_document(document: object, builder: NetworkBuilder) -> None:
     """A list of parts may also be an iterator, to save memory."""
     if not isinstance(document, Mapping):
         raise InvalidNetwork(f"a network document is an object, not {quote(document)}")
-    header = checks.shapes_for(DEFAULT_DECIMALS, builder.limits).header.checks
+    header = shape_of([*HEADER.fields.values(), *_RESULTS], Rules(limits=builder.limits)).checks
     lists = dict.fromkeys(PART_LISTS, checks.optional(_parts, ())) | {"edges": _parts}
-    results = dict.fromkeys(("revision", "max_flow"), checks.ignored)
-    top, faults = checks.Shape({**header, **lists, **results}, "edges").read(document)
+    top, faults = checks.Shape({**header, **lists}, "edges").read(document)
     for fault in faults:
         builder.refuse(fault)
 
     def placed(name: str) -> Iterator[tuple[Any, str]]:
         return ((part, f"{name}[{index}]") for index, part in enumerate(top.get(name, ())))
 
-    builder.describe({name: top.get(name) for name in header})
+    builder.describe({name: document[name] for name in HEADER.fields if name in top})
     for node, at in placed("nodes"):
         builder.add_node(node, at)
     builder.add_edges(placed("edges"))
@@ -51,62 +46,46 @@ def _parts(value: object) -> object:
     return value
 
 
-def write_document(network: Network) -> dict[str, Any]:
-    nodes, decimals = list(network.node_records()), network.decimals
-    return header_fields(network.header) | {
-        "nodes": [node_fields(node, decimals) for node in nodes],
-        "edges": [edge_fields(edge, decimals) for edge in network.edge_records()],
-        "sources": [source_fields(node, decimals) for node in nodes if node.is_source],
-        "sinks": [sink_fields(node, decimals) for node in nodes if node.is_sink],
+def document_schema() -> Schema:
+    """The JSON Schema of what `add_document` takes and what exports give."""
+    schema = schema_of([*HEADER.fields.values(), *_RESULTS])
+    for part in (NODE, EDGE):
+        schema["properties"][part.plural] = {"type": "array", "items": schema_of(part.object_fields())}
+    for role in (SOURCE, SINK):
+        terminal = {"anyOf": [schema_of(NODE.object_fields(role)), ID.schema]}
+        schema["properties"][f"{role.name}s"] = {"type": "array", "items": terminal, "minItems": 1}
+    return schema | {"required": ["edges", "sources", "sinks"]}
+
+
+def write_document(header: Header, nodes: Sequence[Node], edges: Iterable[Edge]) -> dict[str, Any]:
+    decimals = header.decimals
+    return header_object(header) | {
+        "nodes": [part_object(NODE, node, decimals) for node in nodes],
+        "edges": [part_object(EDGE, edge, decimals) for edge in edges],
+        "sources": [part_object(NODE, node, decimals, SOURCE) for node in nodes if node.is_source],
+        "sinks": [part_object(NODE, node, decimals, SINK) for node in nodes if node.is_sink],
     }
 
 
-# Each of these writes one object of the document, and leaves out the fields that have their default.
-
-
-def header_fields(header: Header) -> dict[str, Any]:
+def header_object(header: Header) -> dict[str, Any]:
     max_flow = None if header.max_flow is None else from_units(header.max_flow, header.decimals)
-    return _given(**header._asdict() | {"max_flow": max_flow})
+    return {key: value for key, value in (header._asdict() | {"max_flow": max_flow}).items() if value is not None}
 
 
-def edge_fields(edge: Edge, decimals: int) -> dict[str, Any]:
+def part_object(part: PartType[Record], record: Record, decimals: int, role: Role | None = None) -> dict[str, Any]:
+    """A part, or a node as a source or sink, without the fields that have their default."""
     return {
-        "id": edge.id,
-        "from": edge.tail,
-        "to": edge.head,
-        "capacity": limit_from_units(edge.capacity, decimals),
-    } | _given(
-        reverse_capacity=limit_from_units(edge.reverse_capacity, decimals),
-        two_way=edge.two_way or None,
-        failed=edge.failed or None,
-        mttf_hours=edge.mttf_hours,
-        mttr_hours=edge.mttr_hours,
-        geometry=edge.geometry,
-        attributes=edge.attributes,
-    )
+        key: limit_from_units(record[index], decimals) if is_amount else record[index]
+        for key, index, default, is_amount in _layout(part, role)
+        if record[index] != default
+    }
 
 
-def node_fields(node: Node, decimals: int) -> dict[str, Any]:
-    return _given(
-        id=node.id,
-        capacity=limit_from_units(node.capacity, decimals),
-        through=None if node.through else False,
-        failed=node.failed or None,
-        x=node.x,
-        y=node.y,
-        mttf_hours=node.mttf_hours,
-        mttr_hours=node.mttr_hours,
-        attributes=node.attributes,
-    )
-
-
-def source_fields(node: Node, decimals: int) -> dict[str, Any]:
-    return {"node": node.id, "supply": limit_from_units(node.supply, decimals)} | _given(prime_ratio=node.prime_ratio)
-
-
-def sink_fields(node: Node, decimals: int) -> dict[str, Any]:
-    return {"node": node.id, "demand": limit_from_units(node.demand, decimals)}
-
-
-def _given(**values: Any) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if value is not None}
+@cache
+def _layout(part: PartType[Any], role: Role | None) -> list[tuple[str, int, object, bool]]:
+    listed = [
+        (field.key, index, field.default, field.kind.is_amount)
+        for index, field in enumerate(part.fields.values())
+        if field.role == role
+    ]
+    return listed if role is None else [("node", 0, None, False), *listed]

@@ -1,89 +1,114 @@
-"""Events as users send them, checked as far as that is possible without the network."""
+"""Events as users send them: checked one by one, then applied in order to a draft."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from datetime import datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from massbalance.model import checks
+from massbalance.model.checks import Shape
+from massbalance.model.draft import Draft
 from massbalance.model.errors import Fault, InvalidEvent, quote
-from massbalance.model.limits import DEFAULT_LIMITS, Limits
-
-LAYOUT_TYPES = frozenset({"add_edge", "add_node", "remove_edge"})
-
-
-class Event(NamedTuple):
-    """One well-formed event."""
-
-    type: str
-    edge_id: str | None
-    """The edge that it names or adds; None too for a new edge that is to get the default id."""
-    node_id: str | None
-    """The node that it names or adds."""
-    values: dict[str, Any]
-    """The fields that were given, under their names in the document, with amounts in units."""
+from massbalance.model.event_types import EVENT_TYPES, OF_ANY_EVENT, Event, EventType
+from massbalance.model.fields import Field, named, shape_of, variant_schema
+from massbalance.model.kinds import IGNORED, TEXT, Rules, Schema
+from massbalance.model.parts import contradictions
 
 
-def parse_events(events: Iterable[object], decimals: int, limits: Limits = DEFAULT_LIMITS) -> list[Event]:
-    """Raises InvalidEvent with every fault found. Whether the ids exist is for the network to say."""
-    shapes, parsed, faults = _event_shapes(decimals, limits), [], []
+def parse_events(events: Iterable[object], rules: Rules) -> list[Event]:
+    """Raises InvalidEvent with every fault found. Whether the ids exist is for `apply_events` to say."""
+    readers, parsed, faults = _readers(rules), [], list[Fault]()
     for index, given in enumerate(events):
-        event, own_faults = _parse(given, shapes)
-        parsed.append(event)
-        if own_faults:
-            faults += [locate(fault, event, index) for fault in own_faults]
+        try:
+            parsed.append(_reader_for(given, readers).read(given))
+        except InvalidEvent as error:
+            faults += (replace(fault, item=f"events[{index}]") for fault in error.faults)
     if faults:
         raise InvalidEvent(faults)
     return parsed
 
 
-def locate(fault: Fault, event: Event, index: int) -> Fault:
-    """The same fault, with the event's place in the request and the part that it names."""
-    return replace(fault, item=f"events[{index}]", edge_id=event.edge_id, node_id=event.node_id)
+def apply_events(events: Iterable[Event], draft: Draft) -> None:
+    """Raises InvalidEvent with every fault found."""
+    if faults := [fault for _, fault in refusals(events, draft)]:
+        raise InvalidEvent(faults)
 
 
-def _parse(given: object, shapes: Mapping[str, checks.Shape]) -> tuple[Event, list[Fault]]:
-    if not isinstance(given, dict | Mapping):
-        return Event("", None, None, {}), [Fault(f"is {quote(given)}, not an object")]
-    kind = given.get("type")
-    if not isinstance(kind, str) or kind not in shapes:
-        return Event("", None, None, {}), [Fault(f"is {quote(kind)}, not one of {', '.join(shapes)}", "type")]
-    values, faults = shapes[kind].read(given)
-    edge_id = values.get("id" if kind == "add_edge" else "edge")
-    node_id = values.get("id" if kind == "add_node" else "node")
-    if not faults:
-        if kind in LAYOUT_TYPES:
-            faults = checks.contradictions(values)
-        elif (edge_id is None) == (node_id is None):
-            faults = [Fault("must name either an edge or a node")]
-        elif node_id is not None and "reverse_capacity" in values:
-            faults = [Fault("is for edges only", "reverse_capacity")]
-    return Event(kind, edge_id, node_id, values), faults
-
-
-def _moment(value: object) -> object:
-    if not isinstance(value, datetime):
+def refusals(events: Iterable[Event], draft: Draft) -> Iterator[tuple[Event, Fault]]:
+    """Apply those that can be applied, and yield the others, each with its fault."""
+    for index, event in enumerate(events):
         try:
-            datetime.fromisoformat(checks.text(value))
-        except ValueError:
-            raise ValueError(f"is {quote(value)}, not a time such as 2026-03-01T14:30:00Z") from None
-    return value
+            if not event.type.adds and not draft.has(event.part, event.id):
+                raise InvalidEvent(f"the network has no such {event.part.name}")
+            event.type.effect(draft, event)
+        except InvalidEvent as error:
+            yield event, replace(error.faults[0], item=f"events[{index}]", **{f"{event.part.name}_id": event.id})
+
+
+def event_schema() -> Schema:
+    """The JSON Schema of one event."""
+    forms = ((type, fields) for type in EVENT_TYPES.values() for fields in type.forms.values())
+    return {"anyOf": [variant_schema(type.name, type.description, [*fields, *OF_ANY_EVENT]) for type, fields in forms]}
+
+
+_TYPE = named("type", TEXT, "", required=True)
+
+
+class _Reader(NamedTuple):
+    type: EventType
+    shape: Shape
+    """Of all its forms together."""
+    attributes: dict[str, str]
+    """By key, for the fields that go into an event's `values`."""
+
+    def read(self, given: Any) -> Event:
+        values, faults = self.shape.read(given)
+        forms = self.type.forms
+        ids = {part: id for part, fields in forms.items() if (id := values.get(fields[0].key)) is not None}
+        if not faults:
+            part = next(iter(ids or forms))
+            if len(forms) > 1:
+                faults = [Fault("must name either an edge or a node")] if len(ids) != 1 else self._strays(part, values)
+            elif self.type.adds:
+                faults = contradictions(values)
+            if not faults:
+                attributes = self.attributes
+                return Event(
+                    self.type,
+                    part,
+                    ids.get(part),
+                    {attributes[key]: values[key] for key in values if key in attributes},
+                )
+        raise InvalidEvent(replace(fault, **{f"{part.name}_id": id for part, id in ids.items()}) for fault in faults)
+
+    def _strays(self, part: Any, values: Mapping[str, Any]) -> list[Fault]:
+        """Faults for the fields that belong to its other form."""
+        given = values.keys() & self.attributes.keys()
+        strays = given and given - {field.key for field in self.type.forms[part]}
+        return [
+            Fault(f"is for {other.plural} only", key)
+            for key in sorted(strays)
+            for other in self.type.forms
+            if other is not part
+        ]
+
+
+def _reader_for(given: object, readers: Mapping[str, _Reader]) -> _Reader:
+    if not isinstance(given, dict | Mapping):
+        raise InvalidEvent(f"is {quote(given)}, not an object")
+    name = given.get("type")
+    if not isinstance(name, str) or name not in readers:
+        raise InvalidEvent(Fault(f"is {quote(name)}, not one of {', '.join(readers)}", "type"))
+    return readers[name]
 
 
 @lru_cache(maxsize=32)
-def _event_shapes(decimals: int, limits: Limits) -> dict[str, checks.Shape]:
-    of = checks.shapes_for(decimals, limits)
-    common = {"type": checks.text, "note": checks.optional(checks.text), "occurred_at": checks.optional(_moment)}
-    part = common | {"edge": checks.optional(of.id), "node": checks.optional(of.id)}
-    capacities = {name: of.edge.checks[name] for name in ("capacity", "reverse_capacity")}
-    return {
-        "fail": checks.Shape(part),
-        "repair": checks.Shape(part),
-        "set_capacity": checks.Shape(part | capacities, "capacity"),
-        "set_supply": checks.Shape(common | {"node": of.id, "supply": of.amount}, "node", "supply"),
-        "set_demand": checks.Shape(common | {"node": of.id, "demand": of.amount}, "node", "demand"),
-        "add_edge": checks.Shape({**common, **of.edge.checks}, *of.edge.required),
-        "add_node": checks.Shape({**common, **of.node.checks}, *of.node.required),
-        "remove_edge": checks.Shape(common | {"edge": of.id}, "edge"),
-    }
+def _readers(rules: Rules) -> dict[str, _Reader]:
+    readers = {}
+    for name, type in EVENT_TYPES.items():
+        targets: list[Field] = [fields[0] for fields in type.forms.values()]
+        others = [field for fields in type.forms.values() for field in fields[1:]]
+        if len(targets) > 1:
+            targets = [replace(target, required=False) for target in targets]
+        attributes = {field.key: field.name for field in others if field.kind is not IGNORED}
+        readers[name] = _Reader(type, shape_of([_TYPE, *OF_ANY_EVENT, *targets, *others], rules), attributes)
+    return readers

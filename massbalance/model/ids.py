@@ -2,7 +2,7 @@
 
 import sys
 from bisect import bisect_left
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,8 @@ class Ids:
 
     def __init__(self, ids: Iterable[str]) -> None:
         self._ids = list(ids)
+        self.at: Callable[[int], str] = self._ids.__getitem__
+        """The id at a position, with no Python call in between."""
 
     def __len__(self) -> int:
         return len(self._ids)
@@ -54,10 +56,34 @@ class Ids:
         return hashes[positions].data, positions.data
 
 
-def default_edge_id(tail: str, head: str, taken: Container[str], copy: int = 1) -> tuple[str, int]:
-    """The first free id of `FROM-TO`, `FROM-TO#2`, ..., trying from number `copy` on, and its number."""
-    while True:
-        id = f"{tail}-{head}" if copy == 1 else f"{tail}-{head}#{copy}"
-        if id not in taken:
-            return id, copy
-        copy += 1
+class MadeIds:
+    """Makes ids for edges that have none: the first free one of `FROM-TO`, `FROM-TO#2`, and so on."""
+
+    def __init__(self, is_taken: Callable[[str], bool], first_untried: Callable[[str], int] = lambda _: 1) -> None:
+        self._is_taken, self._first_untried = is_taken, first_untried
+        self._untried: dict[str, int] = {}
+        """By `FROM-TO`: all numbers below this one are taken, so that many parallel edges take linear time."""
+
+    def first_free_number(self, stem: str) -> int:
+        number = self._untried.get(stem) or self._first_untried(stem)
+        while self._is_taken(_numbered(stem, number)):
+            number += 1
+        if number > 1:
+            self._untried[stem] = number
+        return number
+
+    def make(self, tail: str, head: str) -> str:
+        stem = f"{tail}-{head}"
+        return _numbered(stem, self.first_free_number(stem))
+
+    def release(self, id: str) -> None:
+        """Note that an id is no longer taken."""
+        stem, _, digits = id.rpartition("#")
+        number = int(digits) if digits.isascii() and digits.isdigit() and len(digits) < 12 else 0
+        for freed_stem, freed in ((id, 1), (stem, number)):
+            if 0 < freed < (self._untried.get(freed_stem) or self._first_untried(freed_stem)):
+                self._untried[freed_stem] = freed
+
+
+def _numbered(stem: str, number: int) -> str:
+    return stem if number == 1 else f"{stem}#{number}"

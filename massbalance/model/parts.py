@@ -1,34 +1,83 @@
-"""One edge or node as a record: what readers bring, the store keeps and writers take. Amounts are in units."""
+"""The parts of a network as records, and the one place where their fields are declared.
 
-from collections.abc import Iterable
+Records are what readers bring, the store keeps and writers take. Their amounts are in units. The attributes that are
+not declared as fields are results, and are 0 in a network that has not been solved.
+"""
+
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from typing import Any, NamedTuple, Protocol
+from typing import Annotated, Any, Generic, NamedTuple, Protocol, TypeVar
 
-from massbalance.model.amounts import ABSENT, UNLIMITED
+from massbalance.model.amounts import ABSENT, DEFAULT_DECIMALS, MAX_DECIMALS, UNLIMITED, limit_from_units
+from massbalance.model.checks import Attributes, Geometry
+from massbalance.model.errors import Fault
+from massbalance.model.fields import Field, Role, declared, named
+from massbalance.model.kinds import (
+    AMOUNT,
+    ATTRIBUTES,
+    FLAG,
+    GEOMETRY,
+    HOURS,
+    ID,
+    IGNORED,
+    LIMIT,
+    NODE_ID,
+    NUMBER,
+    RATIO,
+    TEXT,
+    whole_number,
+)
 
-Attributes = dict[str, Any]
-Geometry = list[list[float]]
+SOURCE, SINK = ROLES = Role("source", "supply"), Role("sink", "demand")
 
 # Bits of `Node.cut`: which of the node's limits lie on the minimum cut.
 CUT_CAPACITY = 1
 CUT_SUPPLY = 2
 CUT_DEMAND = 4
 
+_Failed = Annotated[bool, Field(FLAG, "A failed part carries nothing, and remembers its capacity.")]
+_TimeToFailure = Annotated[float | None, Field(HOURS, "The mean time to failure.", headings="mttfh")]
+_TimeToRepair = Annotated[float | None, Field(HOURS, "The mean time to repair.", headings="mttrh")]
+_Attributes = Annotated[Attributes | None, Field(ATTRIBUTES, "Your own JSON object, stored and returned.")]
+
 
 class Edge(NamedTuple):
-    """A pipe or road. The last two fields are results, and are 0 in a network that has not been solved."""
+    """A pipe or a road."""
 
-    id: str
-    tail: str
-    head: str
-    capacity: int
-    reverse_capacity: int = ABSENT
-    two_way: bool = False
-    failed: bool = False
-    mttf_hours: float | None = None
-    mttr_hours: float | None = None
-    geometry: Geometry | None = None
-    attributes: Attributes | None = None
+    id: Annotated[
+        str,
+        Field(
+            ID,
+            "An edge with none gets FROM-TO, then FROM-TO#2.",
+            headings="edgeid linkid pipeid arcid segmentid",
+            required=False,
+        ),
+    ]
+    tail: Annotated[str, Field(NODE_ID, "The node where it starts.", key="from")]
+    head: Annotated[str, Field(NODE_ID, "The node where it ends.", key="to")]
+    capacity: Annotated[int, Field(LIMIT, "The most that it carries. Null is unlimited.", headings="cap maxcapacity")]
+    reverse_capacity: Annotated[
+        int,
+        Field(
+            AMOUNT,
+            "The way back's own limit. Null means that it has none: the edge is one-way, unless it is `two_way`.",
+            headings="reversecap capacityreverse",
+        ),
+    ] = ABSENT
+    two_way: Annotated[
+        bool,
+        Field(
+            FLAG,
+            "Whether `capacity` holds in either direction.",
+            headings="istwoway bidirectional isbidirectional bothdirections isbothdirection undirected",
+        ),
+    ] = False
+    failed: _Failed = False
+    mttf_hours: _TimeToFailure = None
+    mttr_hours: _TimeToRepair = None
+    geometry: Annotated[Geometry | None, Field(GEOMETRY, "Its shape, as [x, y] points.", headings="wkt geom")] = None
+    attributes: _Attributes = None
+
     flow: int = 0
     """Negative when it runs from head to tail."""
     cut: int = 0
@@ -51,20 +100,38 @@ class Edge(NamedTuple):
 
 
 class Node(NamedTuple):
-    """A junction, source or sink. The last four fields are results."""
+    """A junction, a source or a sink."""
 
-    id: str
-    capacity: int = UNLIMITED
-    through: bool = True
-    failed: bool = False
-    supply: int = ABSENT
-    demand: int = ABSENT
-    prime_ratio: Decimal | None = None
-    x: float | None = None
-    y: float | None = None
-    mttf_hours: float | None = None
-    mttr_hours: float | None = None
-    attributes: Attributes | None = None
+    id: Annotated[str, Field(ID, "Nodes and edges have separate ids.", headings="node nodeid name nodename")]
+    capacity: Annotated[
+        int,
+        Field(
+            LIMIT,
+            "The most that enters it, its own supply included. Null is unlimited.",
+            headings="cap maxcapacity nodecapacity limit",
+        ),
+    ] = UNLIMITED
+    through: Annotated[
+        bool, Field(FLAG, "If false, flow leaves it only if it is a source, and enters only if it is a sink.")
+    ] = True
+    failed: _Failed = False
+    supply: Annotated[int, Field(LIMIT, "The most that a source gives. Null is unlimited.", SOURCE, "maxsupply")] = (
+        ABSENT
+    )
+    demand: Annotated[int, Field(LIMIT, "The most that a sink takes. Null is unlimited.", SINK, "maxdemand")] = ABSENT
+    prime_ratio: Annotated[
+        Decimal | None, Field(RATIO, "The share of the prime commodity in a source's mixture.", SOURCE)
+    ] = None
+    x: Annotated[
+        float | None, Field(NUMBER, "Its longitude or easting.", headings="lon long lng longitude easting xcoord")
+    ] = None
+    y: Annotated[float | None, Field(NUMBER, "Its latitude or northing.", headings="lat latitude northing ycoord")] = (
+        None
+    )
+    mttf_hours: _TimeToFailure = None
+    mttr_hours: _TimeToRepair = None
+    attributes: _Attributes = None
+
     flow: int = 0
     """All that enters the node, its own supply included. Counted only where there is a capacity, otherwise 0."""
     supplied: int = 0
@@ -92,14 +159,72 @@ class Node(NamedTuple):
 
 
 class Header(NamedTuple):
-    """What is said of a network as a whole. The last two fields are results."""
+    """What is said of a network as a whole."""
 
-    name: str | None
-    unit: str | None
-    decimals: int
-    attributes: Attributes | None = None
+    name: Annotated[str | None, Field(ID, "The network's name.")] = None
+    unit: Annotated[str | None, Field(TEXT, "A label for the amounts. Nothing is converted.")] = None
+    decimals: Annotated[
+        int, Field(whole_number(0, MAX_DECIMALS), "Amounts are rounded to this many decimals, once. By default 6.")
+    ] = DEFAULT_DECIMALS
+    attributes: _Attributes = None
+
     revision: int | None = None
     max_flow: int | None = None
+
+
+def contradictions(values: Mapping[str, Any]) -> list[Fault]:
+    """Faults between the clean fields of one edge or node."""
+    if values.get("two_way") and values.get("reverse_capacity", ABSENT) != ABSENT:
+        return [Fault("is given together with two_way; keep one of them", "reverse_capacity")]
+    if (values.get("x") is None) != (values.get("y") is None):
+        return [Fault("is missing; x and y go together", "x" if values.get("x") is None else "y")]
+    return []
+
+
+Record = TypeVar("Record", bound=tuple[Any, ...])
+
+
+class PartType(Generic[Record]):
+    """One type of record, with its fields."""
+
+    def __init__(self, name: str, record: type[Record]) -> None:
+        self.name, self.plural, self.record = name, f"{name}s", record
+        self.fields = declared(record)
+        """By attribute, in the record's order. They come before its results."""
+        self.cell_fields = [field for field in self.fields.values() if field.kind.type not in (list, dict)]
+        """Those whose values fit in a table's cell."""
+        self._keys = [field.key for field in self.fields.values()]
+        self._amounts = [field.key for field in self.fields.values() if field.kind.is_amount]
+
+    def __repr__(self) -> str:
+        return self.name.upper()
+
+    def __reduce__(self) -> str:
+        return self.name.upper()  # The name of the one instance, in this module.
+
+    def fields_of(self, role: Role | None) -> list[Field]:
+        """Those of a source or a sink, or with None, those of the part itself."""
+        return [field for field in self.fields.values() if field.role == role]
+
+    def object_fields(self, role: Role | None = None) -> list[Field]:
+        """What a document may say in the part's object, or in that of a source or a sink."""
+        if role is not None:
+            return [named("node", ID, f"The id of the {role.name}.", required=True), *self.fields_of(role)]
+        exported = [named("flow", IGNORED, "In an export. It is ignored on the way in.")] if self is EDGE else []
+        return [*self.fields_of(None), *exported]
+
+    def values(self, record: Record, decimals: int) -> dict[str, Any]:
+        """Every field under its name in documents. An amount is a Decimal, or None if it is unlimited or absent."""
+        values = dict(zip(self._keys, record, strict=False))
+        for key in self._amounts:
+            values[key] = limit_from_units(values[key], decimals)
+        return values
+
+
+EDGE, NODE, HEADER = PartType("edge", Edge), PartType("node", Node), PartType("header", Header)
+
+PART_TYPES: tuple[PartType[Any], ...] = (NODE, EDGE)
+"""Each comes after those that it refers to."""
 
 
 class Snapshot(Protocol):

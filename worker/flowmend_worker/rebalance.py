@@ -16,7 +16,7 @@ from massbalance.flow.flow import Flow, solve
 from massbalance.model.errors import InvalidInput, UnboundedFlow
 from massbalance.model.limits import Limits
 from massbalance.model.network import Network
-from massbalance.model.parts import Header
+from massbalance.model.parts import EDGE, NODE, Header
 
 # A batch is cut short past either of these, so that results keep coming and transactions stay small.
 _BATCH_SECONDS = 0.25
@@ -36,8 +36,8 @@ def solve_first(claim: Claim, warm: WarmFlows) -> None:
         return
     assert flow.first_solve is not None
     claim.discard_first()
-    claim.store_first(NODES, flow.node_records())
-    claim.store_first(EDGES, flow.edge_records())
+    claim.store_first(NODES, flow.records(NODE))
+    claim.store_first(EDGES, flow.records(EDGE))
     claim.commit([Outcome(job, _totals(flow), describe(flow.first_solve))])
     warm.keep(claim.network_id, 0, flow)
     note_end(job, Status.SUCCEEDED)
@@ -59,9 +59,9 @@ def apply_events(claim: Claim, warm: WarmFlows, limits: Limits) -> None:
         except (InvalidInput, UnboundedFlow) as error:
             outcomes.append(Outcome(job, _totals(flow), error=str(error)))
         else:
-            touched_edges, touched_nodes = change.touched_edges, change.touched_nodes
-            edges.note(revision, touched_edges.tolist(), flow.edge_records(touched_edges), change.removed_edges)
-            nodes.note(revision, touched_nodes.tolist(), flow.node_records(touched_nodes))
+            touched_edges, touched_nodes = change.touched(EDGE), change.touched(NODE)
+            edges.note(revision, touched_edges.tolist(), flow.records(EDGE, touched_edges), change.removed_edges)
+            nodes.note(revision, touched_nodes.tolist(), flow.records(NODE, touched_nodes))
             outcomes.append(Outcome(job, _totals(flow), describe(change)))
         if time.monotonic() > deadline or edges.count + nodes.count > _BATCH_ROWS:
             break
@@ -84,8 +84,8 @@ def describe(change: Change) -> dict[str, Any]:
 
 def _totals(flow: Flow) -> Totals:
     return {
-        "node_count": len(flow.network.nodes),
-        "edge_count": len(flow.network.edges),
+        "node_count": flow.parts.nodes.count,
+        "edge_count": flow.parts.edges.count,
         "max_flow": flow.max_flow,
         "prime_flow": flow.prime_flow,
         "demand": flow.demand,
@@ -95,10 +95,8 @@ def _totals(flow: Flow) -> Totals:
 
 def _uploaded(claim: Claim) -> Network:
     with claim.database.look(patient=True) as connection:
-        nodes = uploads.load(connection, NODES, claim.network_id)
-        edges = uploads.load(connection, EDGES, claim.network_id)
         head = networks.get(connection, claim.network_id)
-    if head.revision != claim.revision:
-        raise LeaseLost  # Another worker has solved it, and the upload may have gone while we read it.
-    header = Header(head.name, None, head.decimals)
-    return Network.from_records(header, uploads.unpack(NODES, nodes), uploads.unpack(EDGES, edges))
+        network = uploads.load(connection, head.id, Header(decimals=head.decimals))
+    if network is None:
+        raise LeaseLost  # Another worker has solved it.
+    return network

@@ -11,7 +11,9 @@ from flowmend_service.store.database import Database
 from flowmend_service.store.rows import EDGES, NODES, PIECE
 from flowmend_service.store.snapshot import StoredSnapshot
 from massbalance.flow.flow import Flow
-from massbalance.model.parts import Node
+from massbalance.model.draft import Draft
+from massbalance.model.limits import DEFAULT_LIMITS
+from massbalance.model.parts import EDGE, NODE, Node
 
 
 class WarmFlows:
@@ -63,7 +65,7 @@ class WarmFlows:
 
     def _catch_up(self, flow: Flow, network_id: int, held: int, revision: int, marks: parts.Marks) -> bool:
         """Adopt the parts that have changed, unless removals have been pruned or loading is as quick."""
-        changed, most = parts.Filter(changed_since=held), max(PIECE, len(flow.network.edges) // 4)
+        changed, most = parts.Filter(changed_since=held), max(PIECE, flow.parts.edges.count // 4)
         nodes, removed = list[Node](), list[str]()
         with self._database.look() as connection:
             edges, more = parts.page(connection, EDGES, network_id, revision, changed, limit=most)
@@ -75,5 +77,11 @@ class WarmFlows:
                 removed = parts.removed_edges(connection, network_id, held, revision)
                 if networks.get(connection, network_id).oldest_revision > held:
                     return False
-        flow.catch_up(edges, nodes, removed)
+        draft = Draft(flow.parts, DEFAULT_LIMITS)
+        for edge_id in removed:
+            draft.remove(EDGE, edge_id)
+        for part, records in ((NODE, nodes), (EDGE, edges)):
+            for record in records:
+                draft.put(part, record)
+        flow.catch_up(draft, {edge.id: edge.flow for edge in edges})
         return True

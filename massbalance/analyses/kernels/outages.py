@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from massbalance.engine.compiler import entry, inline
-from massbalance.model.network import Amounts, Flags, Floats
+from massbalance.model.columns import Amounts, Flags, Floats
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
@@ -36,8 +36,9 @@ def draw_history(
 ) -> History:
     """The last three columns are those of `parts`. An infinite `mttf` never fails."""
     hours, owners = np.empty(0), np.empty(0, np.int64)
-    while (count := _draw(np.uint64(seed), run, horizon, parts, mttf, mttr, down, hours, owners)) > len(hours):
-        hours, owners = np.empty(count), np.empty(count, np.int64)
+    with np.errstate(over="ignore"):  # The generator's sums are meant to wrap. Uncompiled, NumPy would warn of that.
+        while (count := _draw(np.uint64(seed), run, horizon, parts, mttf, mttr, down, hours, owners)) > len(hours):
+            hours, owners = np.empty(count), np.empty(count, np.int64)
     order = np.argsort(hours, kind="stable")
     times, outages = hours[order] / horizon, (hours[1::2] - hours[::2]) / horizon
     return History(times, owners[order], np.diff(times, append=1), outages[order // 2])

@@ -16,7 +16,7 @@ from massbalance.engine.bounds import THROUGH
 from massbalance.engine.graph import NONE, SINK, SOURCE
 from massbalance.flow.flow import Flow
 from massbalance.model.amounts import UNLIMITED
-from massbalance.model.network import Amounts, Flags
+from massbalance.model.columns import Amounts, Flags
 
 _SOURCE_ROOT, _SINK_ROOT = 0, 1
 _SOURCE_ZONE, _SINK_ZONE = -1, 1

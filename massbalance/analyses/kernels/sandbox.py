@@ -13,8 +13,8 @@ from massbalance.engine.graph import NONE, Graph
 from massbalance.engine.resize import resize, usual_patience
 from massbalance.flow.flow import Flow
 from massbalance.flow.unbounded import explain
+from massbalance.model.columns import Amounts, Flags
 from massbalance.model.errors import InvalidAnalysis
-from massbalance.model.network import Amounts, Flags
 
 
 class Sandbox:
@@ -23,7 +23,7 @@ class Sandbox:
         self._solver = private_solver(flow, split)
         failed = np.flatnonzero(by_part(flow.network, "failed"))
         if len(self.toggle(failed)) < len(failed):
-            raise InvalidAnalysis(f"once the failed parts are repaired, {explain(self._solver.network)}")
+            raise InvalidAnalysis(f"once the failed parts are repaired, {explain(self._solver.parts.network)}")
         self.full_value = self.value
         """The flow with nothing failed. No state has more, so from here on the flow is always bounded."""
 
@@ -37,7 +37,7 @@ class Sandbox:
 
     def set_failed(self, failed: Flags) -> None:
         """Go to the state in which just the marked parts have failed."""
-        self.toggle(np.flatnonzero(by_part(self._solver.network, "failed") != failed))
+        self.toggle(np.flatnonzero(by_part(self._solver.parts.network, "failed") != failed))
 
 
 @entry

@@ -15,7 +15,7 @@ from massbalance.engine import intset
 from massbalance.engine.compiler import entry, inline, kernel
 from massbalance.engine.graph import NONE
 from massbalance.engine.intset import IntSet
-from massbalance.model.network import Amounts
+from massbalance.model.columns import Amounts
 
 Indices = NDArray[np.uint32]
 

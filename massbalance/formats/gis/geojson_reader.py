@@ -12,8 +12,8 @@ from massbalance.formats.tables.headings import Roles
 from massbalance.formats.tables.table import Record, Records
 from massbalance.model import checks, exact_json
 from massbalance.model.builder import NetworkBuilder
+from massbalance.model.checks import Geometry
 from massbalance.model.errors import Fault, InvalidNetwork, LimitExceeded, quote
-from massbalance.model.parts import Geometry
 
 _DEFAULT_TOLERANCE = 1e-8  # About a millimetre in degrees: no more than the noise of a change of projection.
 _MAX_PIECES = 100  # Each gets its own copy of the properties.

@@ -30,7 +30,7 @@ def write(snapshot: Snapshot) -> Iterator[bytes]:
         yield from map(line, snapshot.edges())
         yield from map(point, snapshot.nodes())
 
-    top: dict[str, Any] = {"type": "FeatureCollection"} | document.header_fields(header)
+    top: dict[str, Any] = {"type": "FeatureCollection"} | document.header_object(header)
     crs = top.pop("attributes", {}).get("crs")
     yield exact_json.dumps(top | ({"crs": crs} if isinstance(crs, dict) else {})).removesuffix(b"}")
     yield from list_member("features", features())

@@ -37,7 +37,7 @@ class _Keys:
 def write(snapshot: Snapshot) -> Iterator[bytes]:
     """A directed graph, with one edge for each of the network's: `two_way` and `reverse_capacity` are data."""
     decimals = snapshot.header.decimals
-    header = document.header_fields(snapshot.header)
+    header = document.header_object(snapshot.header)
     header.pop("attributes", None)
     graph_keys = _Keys("graph", {name: type(value) for name, value in header.items()})
     node_keys = _Keys("node", _types(flat.NODE_COLUMNS, snapshot.nodes(), headings.NODES))

@@ -10,8 +10,8 @@ import numpy as np
 
 from massbalance.model import checks
 from massbalance.model.amounts import to_decimal
+from massbalance.model.checks import Geometry
 from massbalance.model.errors import quote
-from massbalance.model.parts import Geometry
 
 UNLIMITED = Decimal("Infinity")
 """An amount that a cell says has no limit. None is a cell that says nothing."""

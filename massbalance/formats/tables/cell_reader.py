@@ -14,11 +14,14 @@ from massbalance.formats.tables.table import Block, Table
 from massbalance.model.amounts import to_decimal
 from massbalance.model.builder import NetworkBuilder
 from massbalance.model.errors import Fault, quote
+from massbalance.model.kinds import FLAG
+from massbalance.model.parts import EDGE, NODE
 
 _IDS = ("id", *ENDS)
-_FLAGS = ("two_way", "one_way", "failed", "through")
-_AMOUNTS = ("capacity", "reverse_capacity", "supply", "demand")
-_NUMBERS = (*_AMOUNTS, "_x", "_y", "_hours", "_ratio")
+_FIELDS = [*EDGE.cell_fields, *NODE.cell_fields]
+_KINDS = {field.key: field.kind for field in _FIELDS} | {"one_way": FLAG}
+_KINDS |= {f"{end}_node_{field.key}": field.kind for end in ENDS for field in NODE.cell_fields}
+"""By role."""
 
 
 class CellReader:
@@ -36,9 +39,9 @@ class CellReader:
                 partial(table.sample, roles),
             )
             for role, heading in roles.items()
-            if role.endswith(_NUMBERS) or role in ("x", "y")
+            if role in _KINDS and _KINDS[role].type in (Decimal, float, int)
         }
-        for role in filter(roles.__contains__, _AMOUNTS):
+        for role in dict.fromkeys(field.key for field in _FIELDS if field.kind.is_amount and field.key in roles):
             self._note_unit(roles[role].text)
 
     def values(self, block: Block, role: str) -> list[Any]:
@@ -71,10 +74,10 @@ class CellReader:
             return cells.identifier
         if role == "ends":
             return cells.pair
-        if role.endswith(_FLAGS):
+        if _KINDS[role] is FLAG:
             return cells.flag
         number = self._numbers[role].read if role in self._numbers else to_decimal
-        return partial(_amount, number) if role.endswith(_AMOUNTS) else number
+        return partial(_amount, number) if _KINDS[role].is_amount else number
 
     def _note_unit(self, heading: str) -> None:
         if unit := headings.split_unit(heading)[1]:

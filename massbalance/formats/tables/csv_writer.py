@@ -13,7 +13,8 @@ from massbalance.formats.tables import flat, headings
 from massbalance.formats.tables.headings import ENDS, NODE_FIELDS, Vocabulary
 from massbalance.model import exact_json
 from massbalance.model.builder import batches
-from massbalance.model.parts import Attributes, Edge, Node, Snapshot
+from massbalance.model.checks import Attributes
+from massbalance.model.parts import Edge, Node, Snapshot
 
 _MAX_ATTRIBUTE_COLUMNS = 500
 _OTHER_ATTRIBUTES = "other_attributes"

@@ -14,7 +14,10 @@ from massbalance.formats.tables.table import Block, Table
 from massbalance.model.builder import NetworkBuilder
 from massbalance.model.diagnostics import Place
 from massbalance.model.errors import Fault, InvalidNetwork, quote
+from massbalance.model.parts import EDGE
 
+_PLAIN_FIELDS = {field.key for field in EDGE.cell_fields} - {*ENDS, "capacity", "reverse_capacity", "two_way"}
+"""Those that are read each by itself."""
 _NO_WAY = -1
 _EMPTY_CAPACITY = "is empty; write a number or 'unlimited', or give the default_capacity option"
 
@@ -38,7 +41,7 @@ def add_edges(table: Table, roles: Roles, options: ReadOptions, builder: Network
     reader, end_nodes = CellReader(table, roles, options, builder), _EndNodes(builder)
     for block in table.blocks(roles):
         edges = _ends(block, reader) | _capacities(block, reader, options, builder)
-        for role in block.columns.keys() & {"id", "failed", "mttf_hours", "mttr_hours"}:
+        for role in block.columns.keys() & _PLAIN_FIELDS:
             edges[role] = reader.values(block, role)
         if "geometry" in block.columns:
             edges["geometry"] = _where_possible(cells.line_shape, block, "geometry", roles)

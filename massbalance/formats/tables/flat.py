@@ -6,75 +6,46 @@ from typing import Any
 from massbalance.formats.syntax import cells
 from massbalance.formats.tables.headings import Vocabulary
 from massbalance.model.amounts import ABSENT, UNLIMITED, from_units
-from massbalance.model.parts import Attributes, Edge, Node
+from massbalance.model.checks import Attributes
+from massbalance.model.fields import Field
+from massbalance.model.parts import EDGE, NODE, Edge, Node, PartType
 
-# Each column's type.
-EDGE_COLUMNS: dict[str, type] = {
-    "id": str,
-    "from": str,
-    "to": str,
-    "capacity": Decimal,
-    "reverse_capacity": Decimal,
-    "two_way": bool,
-    "failed": bool,
-    "flow": Decimal,
-    "utilization": float,
-    "in_cut": bool,
-    "mttf_hours": float,
-    "mttr_hours": float,
-}
-NODE_COLUMNS: dict[str, type] = {
-    "id": str,
-    "capacity": Decimal,
-    "through": bool,
-    "failed": bool,
-    "supply": Decimal,
-    "demand": Decimal,
-    "prime_ratio": Decimal,
-    "supplied": Decimal,
-    "delivered": Decimal,
-    "utilization": float,
-    "in_cut": bool,
-    "x": float,
-    "y": float,
-    "mttf_hours": float,
-    "mttr_hours": float,
-}
+
+def _columns(part: PartType[Any], after: str, results: dict[str, type]) -> dict[str, type]:
+    """Each column's type: the fields that fit in a cell, with the results put in after one of them."""
+    columns: dict[str, type] = {}
+    for field in part.cell_fields:
+        columns |= {field.key: field.kind.type} | (results if field.key == after else {})
+    return columns
+
+
+_OF_ANY_PART: dict[str, type] = {"utilization": float, "in_cut": bool}
+EDGE_COLUMNS = _columns(EDGE, "failed", {"flow": Decimal} | _OF_ANY_PART)
+NODE_COLUMNS = _columns(NODE, "prime_ratio", {"supplied": Decimal, "delivered": Decimal} | _OF_ANY_PART)
+
+
+def _places(part: PartType[Any]) -> list[tuple[str, int, Field]]:
+    return [(field.key, index, field) for index, field in enumerate(part.fields.values()) if field in part.cell_fields]
+
+
+_OF_EDGE, _OF_NODE = _places(EDGE), _places(NODE)[1:]
 
 
 def edge_values(edge: Edge, decimals: int) -> dict[str, Any]:
     """None where there is no value; cells.UNLIMITED for no limit."""
-    return {
-        "id": edge.id,
-        "from": edge.tail,
-        "to": edge.head,
-        "capacity": _amount(edge.capacity, decimals),
-        "reverse_capacity": _amount(edge.reverse_capacity, decimals),
-        "two_way": bool(edge.two_way),
-        "failed": bool(edge.failed),
-        "flow": from_units(edge.flow, decimals),
-        "utilization": edge.utilization,
-        "in_cut": bool(edge.cut),
-        "mttf_hours": edge.mttf_hours,
-        "mttr_hours": edge.mttr_hours,
+    values = {
+        key: _amount(edge[index], decimals) if field.kind.is_amount else edge[index] for key, index, field in _OF_EDGE
     }
+    return values | {"flow": from_units(edge.flow, decimals), "utilization": edge.utilization, "in_cut": bool(edge.cut)}
 
 
 def node_model(node: Node, decimals: int) -> dict[str, Any]:
     """What makes the node other than a plain junction."""
-    values = {
-        "capacity": None if node.capacity == UNLIMITED else from_units(node.capacity, decimals),
-        "through": None if node.through else False,
-        "failed": True if node.failed else None,
-        "supply": _amount(node.supply, decimals),
-        "demand": _amount(node.demand, decimals),
-        "prime_ratio": node.prime_ratio,
-        "x": node.x,
-        "y": node.y,
-        "mttf_hours": node.mttf_hours,
-        "mttr_hours": node.mttr_hours,
+    return {
+        key: _amount(node[index], decimals) if field.kind.is_amount else node[index]
+        for key, index, field in _OF_NODE
+        if node[index] != field.default
     }
-    return {field: value for field, value in values.items() if value is not None}
 
 
 def node_values(node: Node, decimals: int) -> dict[str, Any]:
@@ -97,7 +68,7 @@ def number_text(number: Decimal | float) -> str:
     return f"{number:f}" if isinstance(number, Decimal) and -20 < number.adjusted() < 20 else str(number)
 
 
-def _amount(units: int, decimals: int) -> Decimal | None:
+def _amount(units: Any, decimals: int) -> Decimal | None:
     if units == ABSENT:
         return None
     return cells.UNLIMITED if units == UNLIMITED else from_units(units, decimals)

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from massbalance.formats.options import ReadOptions
 from massbalance.model.errors import Fault, InvalidNetwork, quote
+from massbalance.model.parts import EDGE, NODE, PartType
 
 ENDS = ("from", "to")
-NODE_FIELDS = ("capacity", "through", "failed", "supply", "demand", "prime_ratio", "x", "y", "mttf_hours", "mttr_hours")
+NODE_FIELDS = tuple(field.key for field in NODE.cell_fields[1:])
 RESULTS = ("flow", "utilization", "in_cut", "supplied", "delivered")
 
 HAS_ENDS = 10
@@ -27,8 +28,14 @@ _END_WORDS = {
     "from": "from source start origin init tail src u a",
     "to": "to target end destination term head dst v b",
 }
-_AXES = {"x": "x lon long lng longitude easting xcoord", "y": "y lat latitude northing ycoord"}
-_OF_ANY_PART = {"failed": "failed", "mttf_hours": "mttfhours mttfh", "mttr_hours": "mttrhours mttrh"}
+
+
+def _spellings(part: PartType[Any]) -> dict[str, str]:
+    fields = (field for field in part.fields.values() if field.name != "attributes")
+    return {field.key: f"{field.key.replace('_', '')} {field.headings}" for field in fields}
+
+
+_AXES = {axis: _spellings(NODE)[axis] for axis in "xy"}
 
 
 def _end_headings(end: str, number: int) -> str:
@@ -78,36 +85,18 @@ class Vocabulary:
 
 EDGES = Vocabulary(
     {
-        "id": "id edgeid linkid pipeid arcid segmentid",
+        **_spellings(EDGE),
         "from": _end_headings("from", 1),
         "to": _end_headings("to", 2),
         "ends": "ends nodeid",
-        "capacity": "capacity cap maxcapacity",
-        "reverse_capacity": "reversecapacity reversecap capacityreverse",
-        "two_way": "twoway istwoway bidirectional isbidirectional bothdirections isbothdirection undirected",
-        "geometry": "geometry wkt geom",
         "both_x": _AXES["x"],
         "both_y": _AXES["y"],
-        **_OF_ANY_PART,
         **_end_node_headings("from", 1),
         **_end_node_headings("to", 2),
     },
     always_written=ENDS,
 )
-NODES = Vocabulary(
-    {
-        "id": "id node nodeid name nodename",
-        "capacity": "capacity cap maxcapacity nodecapacity limit",
-        "through": "through",
-        "supply": "supply maxsupply",
-        "demand": "demand maxdemand",
-        "prime_ratio": "primeratio",
-        "role": "role type kind nodetype",
-        **_AXES,
-        **_OF_ANY_PART,
-    },
-    always_written=["id"],
-)
+NODES = Vocabulary({**_spellings(NODE), "role": "role type kind nodetype"}, always_written=["id"])
 
 
 class Heading(NamedTuple):

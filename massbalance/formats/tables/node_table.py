@@ -1,6 +1,6 @@
 """What the rows of a node table mean: limits, coordinates, sources and sinks."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from massbalance.formats.options import ReadOptions
@@ -11,6 +11,8 @@ from massbalance.formats.tables.table import Table
 from massbalance.model.builder import NetworkBuilder
 from massbalance.model.diagnostics import Place
 from massbalance.model.errors import quote
+from massbalance.model.fields import Role
+from massbalance.model.parts import NODE, ROLES, SINK, SOURCE
 
 
 def add_nodes(table: Table, roles: Roles, options: ReadOptions, builder: NetworkBuilder) -> None:
@@ -48,24 +50,24 @@ def _node_rows(
 
 
 def add_described_nodes(nodes: Iterator[tuple[dict[str, Any], Place]], builder: NetworkBuilder) -> None:
-    terminals: list[tuple[Callable[[object, Place], None], dict[str, Any], Place]] = []
+    terminals: list[tuple[Role, dict[str, Any], Place]] = []
     for node, at in nodes:
-        supply, demand, ratio = (node.pop(field, None) for field in ("supply", "demand", "prime_ratio"))
+        source, sink = ({field.key: node.pop(field.key, None) for field in NODE.fields_of(role)} for role in ROLES)
         if "capacity" in node:
             node["capacity"] = as_limit(node["capacity"])
         faults_before = len(builder.faults)
         builder.add_node(node, at, again=True)
         if len(builder.faults) > faults_before:
             continue
-        if supply is not None and demand is not None:  # A table that fills both columns writes 0 for "is none".
-            supply, demand = supply or None, demand or None
-        if supply is not None:
-            source = {"node": node["id"], "supply": as_limit(supply), "prime_ratio": ratio}
-            terminals.append((builder.add_source, source, at))
-        elif ratio:
-            builder.warn("the prime_ratio of nodes that have no supply was ignored", quote(node["id"]))
-        if demand is not None:
-            terminals.append((builder.add_sink, {"node": node["id"], "demand": as_limit(demand)}, at))
+        if source["supply"] is not None and sink["demand"] is not None:
+            # A table that fills both columns writes 0 for "is none".
+            source["supply"], sink["demand"] = source["supply"] or None, sink["demand"] or None
+        for role, fields in ((SOURCE, source), (SINK, sink)):
+            if fields[role.limit] is not None:
+                terminals.append((role, {"node": node["id"], **fields, role.limit: as_limit(fields[role.limit])}, at))
+                continue
+            for key in filter(fields.get, fields):
+                builder.warn(f"the {key} of nodes that have no {role.limit} was ignored", quote(node["id"]))
     builder.terminals.withdraw(str(terminal["node"]) for _, terminal, _ in terminals)
-    for add, terminal, at in terminals:
-        add(terminal, at)
+    for role, terminal, at in terminals:
+        (builder.add_source if role is SOURCE else builder.add_sink)(terminal, at)

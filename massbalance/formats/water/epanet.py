@@ -12,8 +12,8 @@ from massbalance.formats.water.epanet_sections import Row, Section, keyword, rea
 from massbalance.model import checks
 from massbalance.model.amounts import EXACT
 from massbalance.model.builder import NetworkBuilder
+from massbalance.model.checks import Geometry
 from massbalance.model.errors import Fault, InvalidNetwork, LimitExceeded, quote
-from massbalance.model.parts import Geometry
 
 _DEFAULT_VELOCITY = Decimal(2)
 _PI = Decimal("3.14159265358979323846264338327950288419716939937510")

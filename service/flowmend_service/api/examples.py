@@ -1,6 +1,11 @@
 """The examples of the API description: one small network, and what happens when a pipe of it fails."""
 
+import json
 from typing import Any
+
+from flowmend_service.api import views
+from massbalance.model import exact_json
+from massbalance.model.parts import Edge, Node
 
 Example = dict[str, Any]
 
@@ -71,6 +76,10 @@ def queued(job: Example) -> Example:
     return job | {"status": "queued", "progress": 0, "result": None, "started_at": None, "finished_at": None}
 
 
+def _plain(row: object) -> Example:
+    return dict(json.loads(exact_json.dumps(row)))
+
+
 def page(item: Example, **fields: int) -> Example:
     return {"items": [item], "next": None, **fields}
 
@@ -114,32 +123,9 @@ MIN_CUT: Example = {
     "sources": [],
     "sinks": [],
 }
-_NOT_GIVEN = {"mttf_hours": None, "mttr_hours": None, "attributes": None}
-EDGE: Example = {
-    **DOCUMENT["edges"][1],
-    "flow": 38,
-    "reverse_capacity": None,
-    "two_way": False,
-    "failed": False,
-    "utilization": 1,
-    "saturated": True,
-    "in_cut": True,
-    "geometry": None,
-    **_NOT_GIVEN,
-}
-NODE: Example = {
-    "id": "city",
-    "kind": "sink",
-    "supplied": 0,
-    "delivered": 38,
-    "demand": 45,
-    "through": True,
-    "failed": False,
-    "saturated": False,
-    "in_cut": False,
-    **dict.fromkeys(["x", "y", "flow", "supply", "prime_ratio", "capacity", "utilization"]),
-    **_NOT_GIVEN,
-}
+EDGE: Example = _plain(views.edge_row(Edge("p2", "hub", "city", capacity=38, flow=38, cut=1), decimals=0))
+NODE: Example = _plain(views.node_row(Node("city", demand=45, delivered=38), decimals=0))
+
 CALLER: Example = {"name": "control-room", "role": "operate", "key_required": True}
 STREAM = 'id: 1\ndata: {"id": "5b0e…", "kind": "rebalance", "status": "succeeded", "revision": 1, …}\n\n'
 EXPORTS = {

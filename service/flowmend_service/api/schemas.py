@@ -2,15 +2,15 @@
 
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Any, Generic, Literal, NotRequired, TypeVar
+from typing import Annotated, Any, Literal, NotRequired
 
 from pydantic import Field, WithJsonSchema
 from typing_extensions import TypedDict  # Pydantic needs this one before Python 3.12.
 
 from flowmend_service.store.jobs import JobKind, Status
 from flowmend_service.store.keys import Role
-
-Item = TypeVar("Item")
+from massbalance.model import fields
+from massbalance.model.parts import EDGE, NODE, PartType
 
 Amount = Annotated[Decimal, WithJsonSchema({"type": "number"})]
 Limit = Annotated[Amount | None, Field(description="Null is unlimited.")]
@@ -38,8 +38,7 @@ class Problem(TypedDict):
     errors: list[Fault]
 
 
-class Page(TypedDict, Generic[Item]):
-    items: list[Item]
+class _Page(TypedDict):
     next: Annotated[str | None, Field(description="The `cursor` of the next page, or null on the last.")]
 
 
@@ -127,7 +126,8 @@ class Revision(TypedDict):
     finished_at: datetime | None
 
 
-class RevisionPage(Page[Revision]):
+class RevisionPage(_Page):
+    items: list[Revision]
     revision: int | None
 
 
@@ -146,8 +146,8 @@ class Summary(TypedDict):
     created_at: datetime
 
 
-class SummaryPage(Page[Summary]):
-    pass
+class SummaryPage(_Page):
+    items: list[Summary]
 
 
 class Created(Summary):
@@ -189,37 +189,37 @@ class MinCut(TypedDict):
 _ForGrafana = Field(description="Only with `view=grafana`.")
 
 
+def _declared(part: PartType[Any]) -> Any:
+    """The fields of a row that a document has too."""
+
+    def annotation(field: fields.Field) -> object:
+        plain: Any = {Decimal: Amount, dict: Object, list: list[list[float]]}.get(field.kind.type, field.kind.type)
+        is_always_given = field.kind.type in (str, bool)
+        only = f" It is null too if the node is no {field.role.name}." if field.role else ""
+        return Annotated[plain if is_always_given else plain | None, Field(description=field.description + only)]
+
+    return TypedDict(part.name, {field.key: annotation(field) for field in part.fields.values()})  # type: ignore[operator]
+
+
+_EdgeFields, _NodeFields = _declared(EDGE), _declared(NODE)
+
+
 class _PartRow(TypedDict):
-    id: str
-    capacity: Limit
-    failed: bool
     utilization: Annotated[float | None, Field(description="From 0 to 1. Null where there is no limit.")]
     saturated: bool
     in_cut: bool
-    mttf_hours: float | None
-    mttr_hours: float | None
-    attributes: Object | None
     mainstat: NotRequired[Annotated[Amount | None, _ForGrafana]]
     secondarystat: NotRequired[Annotated[float | None, _ForGrafana]]
 
 
-class EdgeRow(_PartRow, _Ends):
-    reverse_capacity: Amount | None
-    two_way: bool
+class EdgeRow(_EdgeFields, _PartRow):  # type: ignore[misc,valid-type]
     flow: Annotated[Amount, Field(description="Negative when it runs from `to` to `from`.")]
-    geometry: list[list[float]] | None
     source: NotRequired[Annotated[str, _ForGrafana]]
     target: NotRequired[Annotated[str, _ForGrafana]]
 
 
-class NodeRow(_PartRow):
+class NodeRow(_NodeFields, _PartRow):  # type: ignore[misc,valid-type]
     kind: Literal["source", "sink", "junction"]
-    through: bool
-    supply: Annotated[Amount | None, Field(description="Null if it is unlimited, or the node is no source.")]
-    demand: Annotated[Amount | None, Field(description="Null if it is unlimited, or the node is no sink.")]
-    prime_ratio: Amount | None
-    x: float | None
-    y: float | None
     flow: Annotated[Amount | None, Field(description="All that enters the node. Null if it has no capacity.")]
     supplied: Amount
     delivered: Amount
@@ -228,12 +228,14 @@ class NodeRow(_PartRow):
     latitude: NotRequired[Annotated[float | None, _ForGrafana]]
 
 
-class EdgePage(Page[EdgeRow]):
+class EdgePage(_Page):
+    items: list[EdgeRow]
     revision: int
     removed: NotRequired[
         Annotated[list[str], Field(description="With `changed_since`, on the first page: the edges gone since then.")]
     ]
 
 
-class NodePage(Page[NodeRow]):
+class NodePage(_Page):
+    items: list[NodeRow]
     revision: int

@@ -9,7 +9,7 @@ from flowmend_service.store.jobs import Job, JobKind, Status, Totals
 from flowmend_service.store.networks import Description, Head
 from flowmend_service.store.tables import UNSOLVED
 from massbalance.model.amounts import UNLIMITED, from_units, limit_from_units
-from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY, Edge, Node
+from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY, EDGE, NODE, Edge, Node
 
 
 def job(job: Job) -> schemas.Job:
@@ -102,16 +102,7 @@ def min_cut(revision: int, totals: Totals, edges: Iterable[Edge], nodes: list[No
 
 def edge_row(edge: Edge, decimals: int, for_grafana: bool = False) -> schemas.EdgeRow:
     flow = from_units(edge.flow, decimals)
-    row: dict[str, Any] = {
-        "id": edge.id,
-        "from": edge.tail,
-        "to": edge.head,
-        "flow": flow,
-        "reverse_capacity": limit_from_units(edge.reverse_capacity, decimals),
-        "two_way": edge.two_way,
-        **_either_part(edge, decimals),
-        "geometry": edge.geometry,
-    }
+    row = EDGE.values(edge, decimals) | _of_any_part(edge) | {"flow": flow}
     if for_grafana:  # Its arrows have no sign, so they point the way that the flow runs.
         source, target = (edge.head, edge.tail) if edge.flow < 0 else (edge.tail, edge.head)
         row.update(source=source, target=target, mainstat=flow.copy_abs(), secondarystat=edge.utilization)
@@ -119,34 +110,18 @@ def edge_row(edge: Edge, decimals: int, for_grafana: bool = False) -> schemas.Ed
 
 
 def node_row(node: Node, decimals: int, for_grafana: bool = False) -> schemas.NodeRow:
-    row: dict[str, Any] = {
-        "id": node.id,
-        "kind": "source" if node.is_source else "sink" if node.is_sink else "junction",
-        "x": node.x,
-        "y": node.y,
-        "flow": None if node.capacity == UNLIMITED else from_units(node.flow, decimals),
-        "supplied": from_units(node.supplied, decimals),
-        "delivered": from_units(node.delivered, decimals),
-        "supply": limit_from_units(node.supply, decimals),
-        "demand": limit_from_units(node.demand, decimals),
-        "prime_ratio": node.prime_ratio,
-        "through": node.through,
-        **_either_part(node, decimals),
-    }
+    row = NODE.values(node, decimals) | _of_any_part(node)
+    row.update(
+        kind="source" if node.is_source else "sink" if node.is_sink else "junction",
+        flow=None if node.capacity == UNLIMITED else from_units(node.flow, decimals),
+        supplied=from_units(node.supplied, decimals),
+        delivered=from_units(node.delivered, decimals),
+    )
     if for_grafana:
         mainstat = row["supplied" if node.is_source else "delivered" if node.is_sink else "flow"]
         row.update(title=node.id, mainstat=mainstat, secondarystat=node.utilization, longitude=node.x, latitude=node.y)
     return cast(schemas.NodeRow, row)
 
 
-def _either_part(part: Edge | Node, decimals: int) -> dict[str, Any]:
-    return {
-        "capacity": limit_from_units(part.capacity, decimals),
-        "failed": part.failed,
-        "utilization": part.utilization,
-        "saturated": part.saturated,
-        "in_cut": part.cut != 0,
-        "mttf_hours": part.mttf_hours,
-        "mttr_hours": part.mttr_hours,
-        "attributes": part.attributes,
-    }
+def _of_any_part(part: Edge | Node) -> dict[str, Any]:
+    return {"utilization": part.utilization, "saturated": part.saturated, "in_cut": part.cut != 0}

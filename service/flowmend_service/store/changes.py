@@ -9,9 +9,9 @@ from sqlalchemy import Connection, Dialect, Executable, bindparam, delete
 
 from flowmend_service.store.database import insert_rows, is_among
 from flowmend_service.store.parts import CURRENT, PAST, first_ordinal
-from flowmend_service.store.rows import KINDS, Kind, Part, Values, pieces
+from flowmend_service.store.rows import STORED, Stored, Values, pieces
 from flowmend_service.store.tables import OPEN
-from massbalance.model.parts import Edge, Node
+from massbalance.model.parts import Record
 
 
 class _Version(NamedTuple):
@@ -25,16 +25,16 @@ class _Version(NamedTuple):
         return (network_id, self.ordinal, self.since, until, removed, self.saturated, *(self.values or ()))
 
 
-class Changes(Generic[Part]):
+class Changes(Generic[Record]):
     """What a run of revisions did to the parts of one kind, gathered so that it can be written together."""
 
-    def __init__(self, kind: Kind[Part]) -> None:
-        self._kind: Kind[Part] = kind
+    def __init__(self, kind: Stored[Record]) -> None:
+        self._kind: Stored[Record] = kind
         self._versions: defaultdict[str, list[_Version]] = defaultdict(list)
         self.count = 0
         self.any_removed = False
 
-    def note(self, revision: int, positions: Iterable[int], parts: Iterable[Part], removed: Iterable[str] = ()) -> None:
+    def note(self, revision: int, positions: Iterable[int], parts: Iterable[Any], removed: Iterable[str] = ()) -> None:
         """Take a revision's removals, and the parts that it may have changed or added."""
         for part_id in removed:
             self._versions[part_id].append(_Version(0, revision, False, None))
@@ -66,20 +66,20 @@ def _history(network_id: int, current: _Version | None, later: Iterable[_Version
 
 
 @cache
-def _take_out(kind: Kind[Any], dialect: Dialect) -> Executable:
+def _take_out(kind: Stored[Any], dialect: Dialect) -> Executable:
     c = kind.table.c
     # Not `CURRENT`, which would offer the planner an index that leads through the whole network.
     where = is_among(c.id, "ids", dialect), c.network_id == bindparam("network_id"), c.until >= OPEN
     return delete(kind.table).where(*where).returning(c.ordinal, c.since, c.saturated, *kind.columns)
 
 
-def first_rows(kind: Kind[Any], network_id: int, parts: Iterable[Edge | Node]) -> Iterable[Values]:
+def first_rows(kind: Stored[Any], network_id: int, parts: Iterable[Any]) -> Iterable[Values]:
     """The rows of revision 0."""
     for ordinal, part in enumerate(parts):
         yield (network_id, ordinal, 0, OPEN, False, part.saturated, *kind.encode(part))
 
 
 def delete_parts(connection: Connection, network_id: int) -> None:
-    for kind in KINDS:
+    for kind in STORED.values():
         for half in (CURRENT, PAST):
             connection.execute(delete(kind.table).where(kind.table.c.network_id == network_id, half))

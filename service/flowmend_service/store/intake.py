@@ -1,22 +1,18 @@
 """Accepting requests as jobs. When one of these functions returns, the job is on disk."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Text, bindparam, select, type_coerce, update
+from sqlalchemy import Connection, bindparam, update
 
 from flowmend_service.errors import Busy
 from flowmend_service.settings import Settings
-from flowmend_service.store import jobs, networks, parts, questions, tables, uploads
+from flowmend_service.store import jobs, networks, precheck, questions, tables
 from flowmend_service.store.database import Database
 from flowmend_service.store.jobs import Job, JobKind, Origin
 from flowmend_service.store.networks import Head
-from flowmend_service.store.precheck import Foresight
-from flowmend_service.store.rows import EDGES, NODES, Kind, Part
-from flowmend_service.store.tables import UNSOLVED
 from massbalance import analyses
-from massbalance.model.errors import InvalidEvent, LimitExceeded, quote
-from massbalance.model.events import LAYOUT_TYPES, Event, parse_events
+from massbalance.model.errors import LimitExceeded, quote
 
 _COUNT_REVISION = update(tables.networks).where(tables.networks.c.id == bindparam("of_network"))
 
@@ -60,29 +56,4 @@ def _check_room(connection: Connection, settings: Settings, head: Head, kind: Jo
 def _check_events(connection: Connection, settings: Settings, head: Head, request: Sequence[object]) -> None:
     if len(request) > settings.max_events:
         raise LimitExceeded(f"{len(request)} events are past the limit of {settings.max_events} (FLOWMEND_MAX_EVENTS)")
-    events = parse_events(request, head.decimals, settings.limits)
-    if _foresee(connection, head, events).faults(events):
-        # In this order, a revision that is applied meanwhile is seen in one place or the other.
-        waiting = parse_events(_waiting_layout_events(connection, head), head.decimals, settings.limits)
-        if faults := _foresee(connection, head, events, waiting).faults(events):
-            raise InvalidEvent(faults)
-
-
-def _foresee(connection: Connection, head: Head, events: list[Event], waiting: Iterable[Event] = ()) -> Foresight:
-    edges = _named(connection, EDGES, head, {event.edge_id for event in events if event.edge_id})
-    nodes = _named(connection, NODES, head, {event.node_id for event in events if event.node_id})
-    return Foresight(edges, nodes, waiting)
-
-
-def _named(connection: Connection, kind: Kind[Part], head: Head, ids: set[str]) -> dict[str, Part]:
-    if ids and head.revision == UNSOLVED and (packed := uploads.load(connection, kind, head.id)):
-        return uploads.by_id(kind, packed, ids)
-    return parts.by_id(connection, kind, head.id, ids)
-
-
-def _waiting_layout_events(connection: Connection, head: Head) -> list[object]:
-    c = tables.jobs.c
-    mentions_layout = type_coerce(c.request, Text).regexp_match("|".join(sorted(LAYOUT_TYPES)))
-    query = select(c.request).where(c.network_id == head.id, c.revision > head.revision, c.finished_at.is_(None))
-    requests = connection.scalars(query.where(mentions_layout))
-    return [event for request in requests for event in request if event["type"] in LAYOUT_TYPES]
+    precheck.check_events(connection, head, request, settings.limits)

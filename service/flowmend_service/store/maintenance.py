@@ -8,7 +8,7 @@ from sqlalchemy import Connection, delete, func, select, update
 from flowmend_service.store.database import Database
 from flowmend_service.store.networks import find
 from flowmend_service.store.parts import PAST
-from flowmend_service.store.rows import KINDS
+from flowmend_service.store.rows import STORED
 from flowmend_service.store.snapshot import StoredSnapshot
 from flowmend_service.store.tables import jobs, networks, states, steps
 from massbalance.flow.proof import prove
@@ -74,7 +74,9 @@ def _trim_oldest(connection: Connection, network_id: int, before: datetime) -> T
     ended = jobs.c.network_id == network_id, jobs.c.revision.between(oldest, last), jobs.c.finished_at < before
     keep = connection.scalar(select(func.max(jobs.c.revision)).where(*ended)) or oldest
     connection.execute(update(states).filter_by(network_id=network_id).values(oldest_revision=keep))
-    versions = (delete(k.table).filter_by(network_id=network_id).where(PAST, k.table.c.until <= keep) for k in KINDS)
+    versions = (
+        delete(k.table).filter_by(network_id=network_id).where(PAST, k.table.c.until <= keep) for k in STORED.values()
+    )
     return Trimmed(
         connection.execute(delete(jobs).filter_by(network_id=network_id).where(jobs.c.revision < keep)).rowcount,
         sum(connection.execute(statement).rowcount for statement in versions),

@@ -12,8 +12,8 @@ from flowmend_service.store import changes, jobs, tables, uploads
 from flowmend_service.store.database import Database, announce
 from flowmend_service.store.jobs import Job, JobKind, Origin, Totals
 from flowmend_service.store.tables import UNSOLVED, networks, now, states
+from massbalance.model.checks import Attributes
 from massbalance.model.errors import Fault, InvalidNetwork, quote
-from massbalance.model.parts import Attributes
 
 _MAX_NAME_LENGTH = 200
 

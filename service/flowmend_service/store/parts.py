@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Dialect, Executable, Integer, Select, bindparam, select, text, union_all
 
 from flowmend_service.store.database import is_among
-from flowmend_service.store.rows import EDGES, Kind, Part, pieces
+from flowmend_service.store.rows import EDGES, Stored, pieces
 from flowmend_service.store.tables import OPEN
+from massbalance.model.parts import Record
 
 CURRENT = text(f"until = {OPEN}")
 PAST = text(f"until < {OPEN}")
@@ -41,13 +42,13 @@ NO_MARKS = Marks(OPEN, OPEN)
 
 def page(
     connection: Connection,
-    kind: Kind[Part],
+    kind: Stored[Record],
     network_id: int,
     revision: int,
     wanted: Filter = EVERY_PART,
     after: int = -1,
     limit: int = OPEN - 1,
-) -> tuple[list[Part], int | None]:
+) -> tuple[list[Record], int | None]:
     """The wanted parts in the network's order, and the `after` of the next page if there is one."""
     shape = wanted._replace(ids=None if wanted.ids is None else (), changed_since=wanted.changed_since and 0)
     values = {"network_id": network_id, "revision": revision, "after": after, "limit": limit + 1, **wanted._asdict()}
@@ -56,8 +57,8 @@ def page(
 
 
 def by_id(
-    connection: Connection, kind: Kind[Part], network_id: int, ids: Collection[str], revision: int = OPEN - 1
-) -> dict[str, Part]:
+    connection: Connection, kind: Stored[Record], network_id: int, ids: Collection[str], revision: int = OPEN - 1
+) -> dict[str, Record]:
     """Those of the parts that exist at a revision; by default, now."""
     query, where = _by_id(kind, connection.dialect), {"network_id": network_id, "revision": revision}
     rows = (row for piece in pieces(ids) for row in connection.execute(query, {**where, "ids": piece}))
@@ -78,7 +79,7 @@ def first_ordinal(revision: int) -> int:
     return revision << 32
 
 
-def _at_revision(kind: Kind[Any]) -> Select[Any]:
+def _at_revision(kind: Stored[Any]) -> Select[Any]:
     c, revision = kind.table.c, bindparam("revision", type_=kind.table.c.since.type)
     return select(c.ordinal, *kind.columns).where(
         c.network_id == bindparam("network_id"), c.since <= revision, c.until > revision
@@ -86,12 +87,12 @@ def _at_revision(kind: Kind[Any]) -> Select[Any]:
 
 
 @cache
-def _by_id(kind: Kind[Any], dialect: Dialect) -> Select[Any]:
+def _by_id(kind: Stored[Any], dialect: Dialect) -> Select[Any]:
     return _at_revision(kind).where(is_among(kind.table.c.id, "ids", dialect))
 
 
 @cache
-def _in_order(kind: Kind[Any], wanted: Filter, dialect: Dialect) -> Executable:
+def _in_order(kind: Stored[Any], wanted: Filter, dialect: Dialect) -> Executable:
     """Of `wanted.ids` and `wanted.changed_since` it matters only whether they are given."""
     c = kind.table.c
     flags = [(c.failed, wanted.failed), (c.cut != 0, wanted.in_cut), (c.saturated, wanted.saturated)]

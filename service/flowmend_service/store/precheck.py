@@ -1,65 +1,100 @@
-"""Judging events on arrival, from the stored parts that they name and without the network.
+"""Judging events on arrival, by the library's own rules, from the stored parts that they name.
 
-Only what is sure to fail is refused. Whether a waiting revision will really add or remove a part is not known yet, so
-events on such parts are let through, and the worker has the last word.
+Only what is sure to fail is refused. What a waiting revision will really add or remove is not known yet, so events on
+such parts are let through, and the worker has the last word.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
-from massbalance.model.errors import Fault
-from massbalance.model.events import Event, locate
-from massbalance.model.parts import Node
+from sqlalchemy import Connection, Text, select, type_coerce
 
-_MAX_FAULTS = 100
+from flowmend_service.store import parts, tables, uploads
+from flowmend_service.store.networks import Head
+from flowmend_service.store.rows import STORED
+from flowmend_service.store.tables import UNSOLVED
+from massbalance.model.checks import MAX_FAULTS
+from massbalance.model.draft import Base, Draft, Key
+from massbalance.model.errors import InvalidEvent
+from massbalance.model.event_types import EVENT_TYPES, Event
+from massbalance.model.events import parse_events, refusals
+from massbalance.model.kinds import Rules
+from massbalance.model.limits import Limits
+from massbalance.model.parts import EDGE, NODE, Header, PartType
+from massbalance.model.working_copy import WorkingCopy
+
+_LAYOUT_TYPES = [name for name, type in EVENT_TYPES.items() if type.changes_layout]
 
 
-class Foresight:
-    """Follows one request's events, in order."""
+def check_events(connection: Connection, head: Head, request: Sequence[object], limits: Limits) -> None:
+    """Raises InvalidEvent."""
+    rules = Rules(head.decimals, limits)
+    events = parse_events(request, rules)
+    if not any(refusals(events, Draft(_base(connection, head, events), limits))):
+        return
+    # In this order, a revision that is applied meanwhile is seen in one place or the other.
+    doubts = _Doubts(parse_events(_waiting_layout_events(connection, head), rules), events)
+    faults = [
+        fault
+        for event, fault in refusals(events, Draft(_base(connection, head, events), limits))
+        if not doubts.cover(event)
+    ]
+    if faults:
+        raise InvalidEvent(faults[:MAX_FAULTS])
 
-    def __init__(self, edge_ids: Iterable[str], nodes: Mapping[str, Node], waiting: Iterable[Event]) -> None:
-        self._edges, self._nodes = set(edge_ids), dict(nodes)
-        self._unsure_edges: set[str | None] = set()
-        self._unsure_nodes: set[str | None] = set()
-        self._default_ids: set[str] = set()
-        for event in waiting:
-            self._unsure_edges.add(event.edge_id)
-            self._unsure_nodes.update((event.node_id, event.values.get("from"), event.values.get("to")))
-            self._note_default_id(event)
 
-    def faults(self, events: Iterable[Event]) -> list[Fault]:
-        found = []
-        for index, event in enumerate(events):
-            detail = self._judge_edge(event) if event.node_id is None else self._judge_node(event, event.node_id)
-            if detail:
-                found.append(locate(Fault(detail), event, index))
-        return found[:_MAX_FAULTS]
+class _NamedParts:
+    """A draft's base that knows only the parts that some events name."""
 
-    def _judge_edge(self, event: Event) -> str | None:
-        edge_id, exists = event.edge_id or "", event.edge_id in self._edges
-        if event.type == "add_edge":
-            self._note_default_id(event)
-            self._edges.add(edge_id)
-            for end in (event.values["from"], event.values["to"]):
-                self._nodes.setdefault(end, Node(end))
-            return "the network already has this edge" if exists and edge_id not in self._unsure_edges else None
-        if event.type == "remove_edge":
-            self._edges.discard(edge_id)
-        may_come = edge_id in self._unsure_edges or self._default_ids & {edge_id, edge_id.rpartition("#")[0]}
-        return None if exists or may_come else "the network has no such edge"
+    def __init__(self, connection: Connection, head: Head, events: Sequence[Event]) -> None:
+        self._records: dict[Key, Any] = {}
+        for part, stored in STORED.items():
+            ids = {event.id for event in events if event.part is part and event.id is not None}
+            self._records |= {
+                (part, id): record for id, record in parts.by_id(connection, stored, head.id, ids).items()
+            }
 
-    def _judge_node(self, event: Event, node_id: str) -> str | None:
-        node = self._nodes.get(node_id)
-        if event.type == "add_node":
-            self._nodes.setdefault(node_id, Node(node_id))
-            return None if node is None else "the network already has this node"
-        if node is None and node_id not in self._unsure_nodes:
-            return "the network has no such node"
-        if event.type == "set_supply" and not (node and node.is_source):
-            return "is not a source"
-        if event.type == "set_demand" and not (node and node.is_sink):
-            return "is not a sink"
-        return None
+    def has(self, part: PartType[Any], id: str) -> bool:
+        return (part, id) in self._records
 
-    def _note_default_id(self, event: Event) -> None:
-        if event.type == "add_edge" and event.edge_id is None:
-            self._default_ids.add(f"{event.values['from']}-{event.values['to']}")
+    def value(self, part: PartType[Any], id: str, name: str) -> Any:
+        return getattr(self._records[part, id], name)
+
+    def first_free_number(self, stem: str) -> int:
+        return 1
+
+
+def _base(connection: Connection, head: Head, events: Sequence[Event]) -> Base:
+    upload = uploads.load(connection, head.id, Header(decimals=head.decimals)) if head.revision == UNSOLVED else None
+    return _NamedParts(connection, head, events) if upload is None else WorkingCopy(upload, {})
+
+
+class _Doubts:
+    """The parts that may or may not be there when a request's turn comes."""
+
+    def __init__(self, waiting: Sequence[Event], own: Sequence[Event]) -> None:
+        self._parts = {key for event in waiting for key in _named_by(event)}
+        unnamed = (event.values for event in (*waiting, *own) if event.part is EDGE and event.id is None)
+        self._stems = {f"{values['tail']}-{values['head']}" for values in unnamed}
+
+    def cover(self, event: Event) -> bool:
+        """Whether the event's fault may be none. If so, what the event would have brought is in doubt too."""
+        has_made_id = event.part is EDGE and event.id and self._stems & {event.id, event.id.rpartition("#")[0]}
+        if not has_made_id and (event.part, event.id) not in self._parts:
+            return False
+        self._parts.update(_named_by(event))
+        return True
+
+
+def _named_by(event: Event) -> Iterator[Key]:
+    if event.id is not None:
+        yield event.part, event.id
+    yield from ((NODE, event.values[end]) for end in ("tail", "head") if end in event.values)
+
+
+def _waiting_layout_events(connection: Connection, head: Head) -> Iterable[object]:
+    c = tables.jobs.c
+    mentions_layout = type_coerce(c.request, Text).regexp_match("|".join(_LAYOUT_TYPES))
+    query = select(c.request).where(c.network_id == head.id, c.revision > head.revision, c.finished_at.is_(None))
+    requests = connection.scalars(query.where(mentions_layout))
+    return [event for request in requests for event in request if event["type"] in _LAYOUT_TYPES]

@@ -15,9 +15,9 @@ from flowmend_service.store.database import Database, announce, insert_rows
 from flowmend_service.store.jobs import Job, JobKind, Status, Totals, as_news
 from flowmend_service.store.leases import LeaseLost
 from flowmend_service.store.parts import Marks
-from flowmend_service.store.rows import Kind, Part, pieces
+from flowmend_service.store.rows import Stored, pieces
 from flowmend_service.store.tables import jobs, now, states
-from massbalance.model.parts import Edge, Node
+from massbalance.model.parts import Edge, Node, Record
 
 MAX_BATCH = 200
 
@@ -80,7 +80,7 @@ class Claim:
     def renewed(self) -> AbstractContextManager[None]:
         return leases.renewed(self.database, states, network_id=self.network_id, lease=self.token)
 
-    def store_first(self, kind: Kind[Part], parts: Iterable[Part]) -> None:
+    def store_first(self, kind: Stored[Record], parts: Iterable[Record]) -> None:
         """Write rows of revision 0, in short transactions. Nobody reads them until `commit`."""
         for rows in pieces(changes.first_rows(kind, self.network_id, parts)):
             with self.database.write() as connection:

@@ -1,19 +1,18 @@
-"""The two kinds of part, and how each one's record turns into the plain values of a row and back."""
+"""How each type of part's record turns into the plain values of a row, and back."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
 import msgspec
-from sqlalchemy import Column, Table
+from sqlalchemy import Table
 
 from flowmend_service.store import tables
 from massbalance.model import exact_json
-from massbalance.model.parts import Edge, Node
+from massbalance.model.fields import Field
+from massbalance.model.parts import EDGE, NODE, PartType, Record
 
-Part = TypeVar("Part", Edge, Node)
 Item = TypeVar("Item")
 Values = tuple[Any, ...]
 
@@ -21,13 +20,36 @@ PIECE = 10_000
 """How many parts one statement reads or writes. Short statements leave room for other networks' events."""
 
 
-@dataclass(frozen=True, eq=False)
-class Kind(Generic[Part]):
-    table: Table
-    columns: Sequence[Column[Any]]
-    """Those that hold the record's values. The first is the id."""
-    encode: Callable[[Part], Values]
-    decode: Callable[[Sequence[Any]], Part]
+class Stored(Generic[Record]):
+    """A type of part, with its table."""
+
+    def __init__(self, part: PartType[Record], table: Table) -> None:
+        self.part, self.table = part, table
+        self.columns = [table.c[name] for name in part.record._fields]  # type: ignore[attr-defined]
+        """Those that hold the record's values. The first is the id."""
+        fields = enumerate(part.fields.values())
+        self._as_json = [
+            (index, json_reader(field, field.kind.type)) for index, field in fields if tables.is_json(field)
+        ]
+
+    def encode(self, record: Record) -> Values:
+        values: Any = record
+        for index, _ in self._as_json:
+            if record[index] is not None:
+                values = (*values[:index], exact_json.dumps(record[index]).decode(), *values[index + 1 :])
+        return values  # type: ignore[no-any-return]
+
+    def decode(self, row: Sequence[Any]) -> Record:
+        values = list(row)
+        for index, read in self._as_json:
+            if values[index] is not None:
+                values[index] = read(values[index])
+        return self.part.record(*values)
+
+
+def json_reader(field: Field, type: Any) -> Callable[[bytes | str], Any]:
+    """Reads JSON that we wrote. A shape's numbers are floats, where those of attributes keep every digit."""
+    return msgspec.json.Decoder(type, float_hook=None if field.kind.type is list else Decimal).decode
 
 
 def pieces(items: Iterable[Item]) -> Iterator[list[Item]]:
@@ -36,42 +58,5 @@ def pieces(items: Iterable[Item]) -> Iterator[list[Item]]:
         yield piece
 
 
-def _to_text(value: object) -> str | None:
-    return None if value is None else exact_json.dumps(value).decode()
-
-
-def _from_text(text: str | None) -> Any:
-    return None if text is None else exact_json.loads(text.encode())
-
-
-def _encode_edge(edge: Edge) -> Values:
-    if edge.geometry is None and edge.attributes is None:
-        return edge
-    return tuple(edge._replace(geometry=_to_text(edge.geometry), attributes=_to_text(edge.attributes)))  # type: ignore[arg-type]
-
-
-def _decode_edge(values: Sequence[Any]) -> Edge:
-    edge: Any = Edge._make(values)
-    if edge.geometry is not None or edge.attributes is not None:
-        geometry = edge.geometry and msgspec.json.decode(edge.geometry)  # Floats, where attributes hold Decimals.
-        edge = edge._replace(geometry=geometry, attributes=_from_text(edge.attributes))
-    return edge  # type: ignore[no-any-return]
-
-
-def _encode_node(node: Node) -> Values:
-    if node.prime_ratio is None and node.attributes is None:
-        return node
-    return tuple(node._replace(prime_ratio=_to_text(node.prime_ratio), attributes=_to_text(node.attributes)))  # type: ignore[arg-type]
-
-
-def _decode_node(values: Sequence[Any]) -> Node:
-    node: Any = Node._make(values)
-    if node.prime_ratio is not None or node.attributes is not None:
-        ratio = node.prime_ratio and Decimal(node.prime_ratio)
-        node = node._replace(prime_ratio=ratio, attributes=_from_text(node.attributes))
-    return node  # type: ignore[no-any-return]
-
-
-EDGES = Kind(tables.edges, [tables.edges.c[name] for name in Edge._fields], _encode_edge, _decode_edge)
-NODES = Kind(tables.nodes, [tables.nodes.c[name] for name in Node._fields], _encode_node, _decode_node)
-KINDS: tuple[Kind[Any], ...] = (NODES, EDGES)
+EDGES, NODES = Stored(EDGE, tables.edges), Stored(NODE, tables.nodes)
+STORED: dict[PartType[Any], Stored[Any]] = {NODE: NODES, EDGE: EDGES}

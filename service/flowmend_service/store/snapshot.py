@@ -7,10 +7,10 @@ import numpy as np
 
 from flowmend_service.store import networks, parts
 from flowmend_service.store.database import Database
-from flowmend_service.store.rows import EDGES, NODES, PIECE, Kind, Part
+from flowmend_service.store.rows import EDGES, NODES, PIECE, Stored
 from massbalance.model.amounts import EXACT
 from massbalance.model.network import Network
-from massbalance.model.parts import Edge, Header, Node
+from massbalance.model.parts import Edge, Header, Node, Record
 from massbalance.model.results import Results
 
 
@@ -48,7 +48,7 @@ class StoredSnapshot:
             node_cut=np.array(of_nodes["cut"], np.int8),
         )
 
-    def _every(self, kind: Kind[Part]) -> Iterator[Part]:
+    def _every(self, kind: Stored[Record]) -> Iterator[Record]:
         after: int | None = -1
         while after is not None:
             with self._database.read() as connection:
@@ -57,7 +57,7 @@ class StoredSnapshot:
             yield from piece
 
 
-def _noting(records: Iterable[Part], columns: "dict[str, array[int]]") -> Iterator[Part]:
+def _noting(records: Iterable[Record], columns: "dict[str, array[int]]") -> Iterator[Record]:
     for record in records:
         for name, column in columns.items():
             column.append(getattr(record, name))

@@ -1,6 +1,7 @@
 """The schema. `migrations/` makes it, and a test shows that the two agree."""
 
 from datetime import UTC, datetime
+from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import (
@@ -24,6 +25,8 @@ from sqlalchemy import (
 )
 
 from massbalance.model import exact_json
+from massbalance.model.fields import Field
+from massbalance.model.parts import EDGE, NODE, PartType
 
 OPEN = 2**31 - 1
 """The `until` of a part's current version."""
@@ -171,12 +174,24 @@ api_keys = Table(
 )
 
 
-def _versions(name: str, *record: Column[Any]) -> Table:
+def is_json(field: Field) -> bool:
+    """Whether its values are stored as JSON text."""
+    return field.kind.dtype is object and field.kind.type is not str
+
+
+def _column(field: Field) -> Column[Any]:
+    by_type: dict[type, Any] = {str: Name, bool: Boolean, int: BigInteger, Decimal: BigInteger, float: Double}
+    is_optional = field.default is None and not field.required and field.name != "id"
+    return Column(field.name, Text if is_json(field) else by_type[field.kind.type], nullable=is_optional)
+
+
+def _versions(part: PartType[Any], *results: Column[Any]) -> Table:
     """One row for each version of each part, which holds from revision `since` up to, not including, `until`.
 
     All indexes but the key are partial, and the key does not begin with the network, so each query can use only the
     index meant for it. A foreign key would take three quarters of the time of a bulk load.
     """
+    name = part.plural
     return Table(
         name,
         metadata,
@@ -186,7 +201,8 @@ def _versions(name: str, *record: Column[Any]) -> Table:
         Column("until", Integer, nullable=False),
         Column("removed", Boolean, nullable=False),  # At `until`, as opposed to changed.
         Column("saturated", Boolean, nullable=False),
-        *record,
+        *map(_column, part.fields.values()),
+        *results,
         PrimaryKeyConstraint("id", "network_id", "until"),
         _index(f"{name}_current", "network_id", "ordinal", where=f"until = {OPEN}"),
         _index(f"{name}_past", "network_id", "until", "ordinal", where=f"until < {OPEN}"),
@@ -196,40 +212,10 @@ def _versions(name: str, *record: Column[Any]) -> Table:
     )
 
 
-# The remaining columns are the fields of massbalance.model.parts.Edge and Node, in their order.
-edges = _versions(
-    "edges",
-    Column("id", Name, nullable=False),
-    Column("tail", Name, nullable=False),
-    Column("head", Name, nullable=False),
-    Column("capacity", BigInteger, nullable=False),
-    Column("reverse_capacity", BigInteger, nullable=False),
-    Column("two_way", Boolean, nullable=False),
-    Column("failed", Boolean, nullable=False),
-    Column("mttf_hours", Double),
-    Column("mttr_hours", Double),
-    Column("geometry", Text),
-    Column("attributes", Text),
-    Column("flow", BigInteger, nullable=False),
-    Column("cut", SmallInteger, nullable=False),
-)
+edges = _versions(EDGE, Column("flow", BigInteger, nullable=False), Column("cut", SmallInteger, nullable=False))
 
 nodes = _versions(
-    "nodes",
-    Column("id", Name, nullable=False),
-    Column("capacity", BigInteger, nullable=False),
-    Column("through", Boolean, nullable=False),
-    Column("failed", Boolean, nullable=False),
-    Column("supply", BigInteger, nullable=False),
-    Column("demand", BigInteger, nullable=False),
-    Column("prime_ratio", Text),
-    Column("x", Double),
-    Column("y", Double),
-    Column("mttf_hours", Double),
-    Column("mttr_hours", Double),
-    Column("attributes", Text),
-    Column("flow", BigInteger, nullable=False),
-    Column("supplied", BigInteger, nullable=False),
-    Column("delivered", BigInteger, nullable=False),
+    NODE,
+    *(Column(name, BigInteger, nullable=False) for name in ("flow", "supplied", "delivered")),
     Column("cut", SmallInteger, nullable=False),
 )

@@ -8,6 +8,7 @@ from massbalance import Flow, Network
 from massbalance.analyses import parse
 from massbalance.model import exact_json
 from massbalance.model.amounts import MAX_FLOW
+from massbalance.model.parts import EDGE, NODE
 from tests.massbalance.generators import random_network
 from tests.massbalance.reference import Reference
 
@@ -54,7 +55,7 @@ def break_some(dice, document, count):
 
 
 def state(flow):
-    return copy.deepcopy((list(flow.edge_records()), list(flow.node_records()), flow.max_flow, flow.min_cut()))
+    return copy.deepcopy((list(flow.records(EDGE)), list(flow.records(NODE)), flow.max_flow, flow.min_cut()))
 
 
 def analyze(flow, type, **parameters):

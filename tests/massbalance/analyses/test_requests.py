@@ -9,6 +9,7 @@ import pytest
 import massbalance
 from massbalance import AnalysisLimits, InvalidAnalysis, LimitExceeded
 from massbalance.analyses import TYPES, parse
+from massbalance.model.fields import declared
 from tests.massbalance.analyses.support import by_workers, parsed, pipes, solved
 from tests.massbalance.generators import grid
 
@@ -66,7 +67,7 @@ def test_a_network_with_no_flow_and_no_failures_has_empty_answers(type):
 
 @pytest.mark.parametrize(("type", "analysis"), TYPES.items())
 def test_null_means_the_default(type, analysis):
-    nulls = dict.fromkeys(analysis.shape.checks)
+    nulls = dict.fromkeys(declared(analysis))
     assert parse({"type": type} | nulls, edge_count=1, node_count=2) == analysis(AnalysisLimits())
 
 

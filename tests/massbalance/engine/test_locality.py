@@ -4,6 +4,7 @@ import pytest
 
 import massbalance
 from massbalance import Network
+from massbalance.model.parts import EDGE
 
 
 def pipeline(stations):
@@ -28,7 +29,7 @@ def costs(events):
         flow = pipeline(stations)
         changes.append([flow.apply([event]) for event in events][-1])
         massbalance.check(flow)
-    return [(change.nodes_visited, len(change.touched_edges), dict(change.changed_edges)) for change in changes]
+    return [(change.nodes_visited, len(change.touched(EDGE)), dict(change.changed_edges)) for change in changes]
 
 
 def test_a_failure_with_a_short_detour_costs_the_same_in_a_network_a_hundred_times_the_size():

@@ -9,13 +9,22 @@ import pytest
 
 import massbalance
 from massbalance import Flow, Network, UnboundedFlow
+from massbalance.engine.invariants import check_invariants
 from massbalance.model.amounts import MAX_FLOW
+from massbalance.model.draft import Draft
+from massbalance.model.limits import DEFAULT_LIMITS
+from massbalance.model.parts import EDGE, NODE
 from tests.massbalance.generators import grid, random_events, random_network
 from tests.massbalance.reference import Reference
 
 
 def state(flow):
-    return {edge.id: edge for edge in flow.edge_records()}, {node.id: node for node in flow.node_records()}
+    return {edge.id: edge for edge in flow.records(EDGE)}, {node.id: node for node in flow.records(NODE)}
+
+
+def check(flow):
+    massbalance.check(flow)
+    check_invariants(flow._solver)
 
 
 def countable(value):
@@ -54,7 +63,7 @@ def test_the_first_solve_agrees_with_networkx(seed, how):
     dice = random.Random(seed)
     for _ in range(15):
         flow, reference = start(dice, how, prime=dice.random() < 0.5, scale=dice.choice([1, 1000, 4 * 10**16 - 1]))
-        massbalance.check(flow)
+        check(flow)
         assert flow.max_flow == reference.max_flow()
 
 
@@ -65,7 +74,7 @@ def test_every_event_leaves_the_maximum_that_networkx_finds(seed):
     for events, reference in requests(dice, flow, first, 40, scale=scale):
         previous = flow.max_flow
         change = flow.apply(events)
-        massbalance.check(flow)
+        check(flow)
         assert (change.previous_max_flow, change.max_flow) == (previous, reference.max_flow())
         demands = [sink.get("demand") for sink in reference.sinks.values()]
         assert flow.unserved == (None if None in demands else sum(demands) - flow.max_flow)
@@ -78,6 +87,7 @@ def test_the_prime_flow_is_the_most_that_a_linear_program_finds(seed):
     assert float(flow.prime_flow) == pytest.approx(first.most_prime_flow())
     for events, reference in requests(dice, flow, first, 20):
         flow.apply(events)
+        check(flow)
         assert float(flow.prime_flow) == pytest.approx(reference.most_prime_flow())
         assert flow.max_flow == reference.max_flow()
 
@@ -90,7 +100,7 @@ def test_a_change_names_all_that_differs_and_another_copy_can_follow_it(seed):
     for events, _ in requests(dice, flow, first, 30, layout=0.2):
         (edges, nodes), flows = state(flow), flow.edge_flows()
         change = flow.apply(events)
-        touched = list(flow.edge_records(change.touched_edges)), list(flow.node_records(change.touched_nodes))
+        touched = list(flow.records(EDGE, change.touched(EDGE))), list(flow.records(NODE, change.touched(NODE)))
         for id in change.removed_edges:
             del edges[id]
         assert state(flow) == (edges | {e.id: e for e in touched[0]}, nodes | {n.id: n for n in touched[1]})
@@ -99,11 +109,18 @@ def test_a_change_names_all_that_differs_and_another_copy_can_follow_it(seed):
         expected = emptied | {id: now for id, now in flow.edge_flows().items() if now != flows.get(id, 0)}
         assert (len(change.changed_edges), dict(change.changed_edges)) == (len(expected), expected)
 
-        other.catch_up(*touched, change.removed_edges)
+        draft = Draft(other.parts, DEFAULT_LIMITS)
+        for id in change.removed_edges:
+            draft.remove(EDGE, id)
+        for part, records in ((NODE, touched[1]), (EDGE, touched[0])):
+            for record in records:
+                draft.put(part, record)
+        other.catch_up(draft, {edge.id: edge.flow for edge in touched[0]})
+        check(other)
         assert state(other) == state(flow)
         assert (other.max_flow, other.prime_flow, other.demand) == (flow.max_flow, flow.prime_flow, flow.demand)
         if dice.random() < 0.5:  # Two workers take turns.
-            flow._solver, other._solver = other._solver, flow._solver
+            flow.__dict__, other.__dict__ = other.__dict__, flow.__dict__
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -116,8 +133,9 @@ def test_a_what_if_gives_the_events_result_and_changes_nothing(seed):
             flow.what_if(random_events(dice, previous, layout=0))
         answer, previous = flow.what_if(events), reference
         assert state(flow) == before
+        check(flow)
         flow.apply(events)
-        massbalance.check(flow)
+        check(flow)
         assert answer.change.max_flow == reference.max_flow()
         assert (answer.cut, answer.prime_flow, answer.unserved) == (flow.min_cut(), flow.prime_flow, flow.unserved)
         assert all(deliveries[sink] == now > then for sink, (now, then) in answer.lost_delivery.items())
@@ -135,7 +153,7 @@ def test_a_long_storm_on_a_tight_grid_stays_proved(seed):
             source |= {"prime_ratio": Decimal(dice.randint(0, 5)) / 5, "supply": dice.randint(5, 25)}
     flow = massbalance.solve(Network.from_dict(document))
     edges, nodes, down = flow.network.edges.ids, flow.network.nodes.ids, []
-    for step in range(1500):
+    for step in range(1000):
         if len(down) > dice.randint(0, 40):
             flow.repair(**down.pop(dice.randrange(len(down))))
         elif dice.random() < 0.1:
@@ -144,7 +162,8 @@ def test_a_long_storm_on_a_tight_grid_stays_proved(seed):
             pool = np.flatnonzero(dice.choice([flow.results.edge_cut, flow.results.edge_flow])).tolist() or [0]
             down.append({"node": dice.choice(nodes)} if dice.random() < 0.2 else {"edge": edges[dice.choice(pool)]})
             flow.fail(**down[-1])
+        check_invariants(flow._solver)
         if step % 25 == 0:
             massbalance.check(flow)
-    massbalance.check(flow)
+    check(flow)
     assert flow.min_cut() == massbalance.solve(flow.network).min_cut()

@@ -105,15 +105,18 @@ def test_every_edge_can_be_removed(flow):
 @pytest.mark.parametrize(
     ("event", "message"),
     [
-        ({"type": "fail", "edge": "nowhere"}, "events[1], edge 'nowhere': is not in the network"),
-        ({"type": "fail", "node": "trunk"}, "events[1], node 'trunk': is not in the network"),
+        ({"type": "fail", "edge": "nowhere"}, "events[1], edge 'nowhere': the network has no such edge"),
+        ({"type": "fail", "node": "trunk"}, "events[1], node 'trunk': the network has no such node"),
         ({"type": "fail"}, "must name either an edge or a node"),
         ({"type": "burst", "edge": "main"}, "type is 'burst', not one of"),
         ({"type": "set_capacity", "edge": "main", "capacity": -1}, "capacity is -1"),
         ({"type": "set_supply", "node": "city", "supply": 1}, "node 'city': is not a source"),
         ({"type": "set_demand", "node": "hub", "demand": 1}, "node 'hub': is not a sink"),
-        ({"type": "add_node", "id": "hub"}, "id is used by another node"),
-        ({"type": "add_edge", "id": "main", "from": "a", "to": "b", "capacity": 1}, "id is used by another edge"),
+        ({"type": "add_node", "id": "hub"}, "the network already has this node"),
+        (
+            {"type": "add_edge", "id": "main", "from": "a", "to": "b", "capacity": 1},
+            "the network already has this edge",
+        ),
         ({"type": "add_edge", "from": "a" * 200, "to": "b" * 200, "capacity": 1}, "past the limit of 256"),
     ],
 )

@@ -1,5 +1,6 @@
 """The OpenAPI description is whole, and its examples are true."""
 
+import json
 import re
 
 import jsonschema
@@ -8,7 +9,7 @@ import pytest
 from flowmend_service import errors
 from flowmend_service.api import examples
 from tests.harness import ROOT
-from tests.service.rig import decoded
+from tests.service.rig import PATH, decoded
 
 
 @pytest.fixture
@@ -47,6 +48,22 @@ def test_the_examples_are_what_the_service_answers(make_rig):
     assert rig.get(f"{path}/edges", id="p2")["items"] == [examples.EDGE]
     assert rig.get(f"{path}/nodes", id="city")["items"] == [examples.NODE]
     assert rig.get(f"{path}/revisions")["items"][1].keys() == examples.REVISION.keys()
+
+
+def test_exports_and_rows_fit_their_published_schemas(lite):
+    schemas = lite.client.get("/openapi.json").json()
+    for route, name in (("export", "NetworkDocument"), ("edges", "EdgePage"), ("nodes", "NodePage")):
+        validator = jsonschema.Draft202012Validator(schemas | {"$ref": f"#/components/schemas/{name}"})
+        reply = lite.client.get(f"{PATH}/{route}").json()
+        validator.validate(reply)
+        reply["edges" if route == "export" else "items"][0]["capacity"] = True
+        assert not validator.is_valid(reply)
+
+
+def test_a_null_way_back_is_nowhere_said_to_be_unlimited(description):
+    described = re.findall(r'"reverse_capacity": {[^{}]*?"description": "([^"]*)"', json.dumps(description))
+    assert len(described) >= 3
+    assert [text for text in described if "one-way" not in text] == []
 
 
 def test_the_docs_page_needs_nothing_from_elsewhere(make_rig):

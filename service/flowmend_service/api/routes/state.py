@@ -15,10 +15,11 @@ from flowmend_service.api.replies import Json, revalidate
 from flowmend_service.api.route_options import NOT_MODIFIED, json_reply, route, text_reply
 from flowmend_service.store import networks, parts
 from flowmend_service.store.keys import Role
-from flowmend_service.store.rows import EDGES, NODES, Kind, Part
+from flowmend_service.store.rows import EDGES, NODES, Stored
 from flowmend_service.store.snapshot import StoredSnapshot
 from massbalance import formats
 from massbalance.model.errors import quote
+from massbalance.model.parts import Record
 
 router = APIRouter(prefix="/v1/networks/{name}", tags=["Flow and cut"])
 
@@ -100,8 +101,8 @@ def _rows(
     context: Context,
     name: str,
     query: RowsWanted,
-    kind: Kind[Part],
-    as_row: Callable[[Part, int, bool], object],
+    kind: Stored[Record],
+    as_row: Callable[[Record, int, bool], object],
 ) -> Response:
     asked, after = (query.revision, -1) if query.cursor is None else map(int, query.cursor.split("."))
     if query.revision not in (None, asked):
