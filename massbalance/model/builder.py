@@ -14,11 +14,12 @@ from massbalance.model.checks import Column, Shape
 from massbalance.model.columns import Array, Columns, column_fields, default_column, is_empty, to_column
 from massbalance.model.diagnostics import Diagnostics, Place
 from massbalance.model.errors import Fault, LimitExceeded, quote
-from massbalance.model.fields import shape_of
+from massbalance.model.fields import Role, shape_of
 from massbalance.model.ids import Ids, MadeIds
 from massbalance.model.kinds import Rules
 from massbalance.model.limits import DEFAULT_LIMITS, Limits
-from massbalance.model.parts import EDGE, HEADER, NODE, PART_TYPES, ROLES, Edge, Node, contradictions
+from massbalance.model.parts import EDGE, HEADER, NODE, PART_TYPES, ROLES, SOURCE, Edge, Node, contradictions
+from massbalance.model.spellings import Spellings
 from massbalance.model.terminals import Terminals
 
 T = TypeVar("T")
@@ -59,13 +60,18 @@ class NetworkBuilder(Diagnostics):
         super().__init__()
         self.limits = limits
         self.header: dict[str, Any] = {}
-        self.terminals = Terminals(self)
         self._shapes = _shapes_for(Rules(limits=limits))
         self._node_positions: dict[str, int] = defaultdict(count().__next__)  # Looking a node up adds it.
+        self.node_spellings = Spellings(self._node_positions)
+        self.terminals = Terminals(self, self.node_spellings.find)
         self._declared: set[int] = set()
+        self._for_roles: list[tuple[Role, str, dict[str, Any], Mapping[str, Any]]] = []
+        """What was said of nodes that may turn out to be sources or sinks: as clean values, and as given."""
         self._node_fields: defaultdict[str, dict[int, Any]] = defaultdict(dict)
         self._edge_ids: list[str | None] = []
         self._taken: set[Any] = set()  # The edge ids so far, with None if an edge has none.
+        self._repeated_ids: dict[int, str] = {}
+        """By position: the id that an edge was given, and that an earlier one has."""
         self._edge_pieces: defaultdict[str, list[tuple[int, Array]]] = defaultdict(list)
         """By key: stretches of its column, each with the position where it starts."""
 
@@ -106,13 +112,17 @@ class NetworkBuilder(Diagnostics):
                     continue
             self._find_edge_faults(rows, places)
 
-    def add_edge_columns(self, columns: Mapping[str, Column], places: Sequence[Place]) -> None:
-        """Take edges as one column for each field that they have."""
+    def add_edge_columns(
+        self, columns: Mapping[str, Column], places: Sequence[Place], *, ids_may_repeat: bool = False
+    ) -> None:
+        """Take edges as one column for each field that they have. Where ids may repeat, they are numbered."""
         try:
             clean = {name: self._shapes.edge.read_column(name, column) for name, column in columns.items()}
         except ValueError:
             clean = {}
-        if clean and self._fit_together(clean):
+        if "id" in clean and not self._are_new(clean["id"]):
+            clean = clean | {"id": self._without_repeats(clean["id"])} if ids_may_repeat else {}
+        if clean and not _have_two_ways_back(clean):
             self._store_edges(clean)
             for name in filter(_AMOUNT_FIELDS.__contains__, clean):
                 for row in np.flatnonzero(np.array(clean[name], np.int64) == 0).tolist():
@@ -120,7 +130,7 @@ class NetworkBuilder(Diagnostics):
                     self._note_zero(columns[name][row], name, label, places[row])
         else:
             rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-            self._find_edge_faults(rows, places)
+            self._find_edge_faults(rows, places, ids_may_repeat)
 
     def add_node(self, fields: object, at: Place = None, *, again: bool = False) -> None:
         """With `again`, the node may have been described before, and these fields are added to what was said then."""
@@ -146,10 +156,19 @@ class NetworkBuilder(Diagnostics):
         """Take a sink's object, or a bare node id."""
         self._add_terminal("demand", self._shapes.sink, sink, at)
 
+    def describe_terminal(self, role: Role, node_id: str, fields: Mapping[str, Any], at: Place = None) -> None:
+        """Take fields that hold if the node has that role in the end. If it has not, they become its attributes."""
+        shape = self._shapes.source if role is SOURCE else self._shapes.sink
+        values, faults = shape.read({"node": node_id, **fields})
+        self._refuse_all(faults, at, node_id=node_id)
+        if not faults:
+            self._for_roles.append((role, values.pop("node"), values, fields))
+
     def build(self) -> dict[str, Columns[Any]]:
         """The network's parts, by their plural. Raises InvalidNetwork with every fault found."""
         for node, values in self.terminals.placed(self._node_positions).items():
             self._set_node_fields(node, values)
+        self._settle_fields_for_roles()
         edge_ids = self._name_edges()
         self.raise_faults()
         return {"nodes": self._nodes(), "edges": self._edges(edge_ids)}
@@ -172,15 +191,19 @@ class NetworkBuilder(Diagnostics):
         for fault in faults:
             self.refuse(replace(fault, **part), at)
 
-    def _fit_together(self, edges: Mapping[str, Column]) -> bool:
-        """Whether edges with clean fields have new, distinct ids and at most one way back each."""
-        ids = list(filter(None, edges.get("id", ())))
-        ways_back = zip(edges.get("two_way", ()), edges.get("reverse_capacity", ()), strict=False)
-        return (
-            len(set(ids)) == len(ids)
-            and self._taken.isdisjoint(ids)
-            and not any(two_way and reverse != ABSENT for two_way, reverse in ways_back)
-        )
+    def _are_new(self, edge_ids: Column) -> bool:
+        given = list(filter(None, edge_ids))
+        return len(set(given)) == len(given) and self._taken.isdisjoint(given)
+
+    def _without_repeats(self, edge_ids: Column) -> Column:
+        """None in place of each id that is taken. `_name_edges` will number it."""
+        kept: list[str | None] = []
+        for edge, edge_id in enumerate(edge_ids, len(self._edge_ids)):
+            if edge_id is not None and edge_id in self._taken:
+                self._repeated_ids[edge], edge_id = edge_id, None
+            self._taken.add(edge_id)
+            kept.append(edge_id)
+        return kept
 
     def _store_edges(self, edges: Mapping[str, Column]) -> None:
         start, size = len(self._edge_ids), len(edges["from"])
@@ -194,11 +217,11 @@ class NetworkBuilder(Diagnostics):
             if key in _EDGE_FIELDS and not is_empty(piece := to_column(_EDGE_FIELDS[key], column)):
                 self._edge_pieces[key].append((start, piece))
 
-    def _find_edge_faults(self, edges: Iterable[object], places: Iterable[Place]) -> None:
+    def _find_edge_faults(self, edges: Iterable[object], places: Iterable[Place], ids_may_repeat: bool = False) -> None:
         for fields, at in zip(edges, places, strict=True):
             values, faults = self._read(self._shapes.edge, fields, at)
             edge_id = values.get("id")
-            if edge_id is not None and edge_id in self._taken:
+            if edge_id is not None and edge_id in self._taken and not ids_may_repeat:
                 faults.append(Fault("is used by an earlier edge", "id"))
             self._taken.add(edge_id)
             # The ends of these edges exist too, or each terminal there would be reported as unknown.
@@ -217,24 +240,45 @@ class NetworkBuilder(Diagnostics):
         self.terminals.add(limit, values, at)
         self.check_room(nodes=self.terminals.count(limit))
 
+    def _settle_fields_for_roles(self) -> None:
+        for role, node_id, values, given in self._for_roles:
+            node = self._node_positions[node_id]
+            if node in self._node_fields[role.limit]:
+                self._set_node_fields(node, values)
+                continue
+            self._node_fields["attributes"][node] = self._node_fields["attributes"].get(node, {}) | dict(given)
+            for key in given:
+                self.warn(f"the {key} of nodes that are not {role.name}s was kept as an attribute", quote(node_id))
+
     def _name_edges(self) -> list[str]:
         """Give ids to the edges without one, after all the others have claimed theirs."""
-        if None not in self._taken:
+        if None not in self._taken or self.fault_count:
             return cast(list[str], self._edge_ids)
         node_ids, named = list(self._node_positions), []
         made = MadeIds(self._taken.__contains__)
         tails, heads = self._edge_column("from").data, self._edge_column("to").data
-        for edge_id, tail, head in zip(self._edge_ids, tails, heads, strict=True):
+        for edge, (edge_id, tail, head) in enumerate(zip(self._edge_ids, tails, heads, strict=True)):
             if edge_id is None:
-                edge_id = f"{node_ids[tail]}-{node_ids[head]}"
+                edge_id = self._repeated_ids.get(edge) or f"{node_ids[tail]}-{node_ids[head]}"
                 if edge_id in self._taken:
-                    edge_id = made.make(node_ids[tail], node_ids[head])
+                    edge_id = f"{edge_id}#{made.first_free_number(edge_id)}"
                 if len(edge_id) > self.limits.max_id_length:
-                    detail = f"made from its ends is past the limit of {self.limits.max_id_length} characters; give one"
+                    detail = f"made for it is past the limit of {self.limits.max_id_length} characters; give one"
                     self.refuse(Fault(detail, "id", edge_id=edge_id))
                 self._taken.add(edge_id)
             named.append(edge_id)
+        if self._repeated_ids:
+            self._warn_of_repeated_ids(named)
         return named
+
+    def _warn_of_repeated_ids(self, named: Sequence[str]) -> None:
+        repeated, tails, heads = set(self._repeated_ids.values()), self._edge_column("from"), self._edge_column("to")
+        seen = {(id, tails[edge], heads[edge]) for edge, id in enumerate(named) if id in repeated}
+        for edge, id in self._repeated_ids.items():
+            self.warn("edges that repeat an earlier one's id were numbered", quote(named[edge]))
+            if (id, tails[edge], heads[edge]) in seen:
+                self.warn("edges with the same id and the same ends each add their capacity", quote(id))
+            seen.add((id, tails[edge], heads[edge]))
 
     def _nodes(self) -> Columns[Node]:
         arrays = {}
@@ -252,3 +296,8 @@ class NetworkBuilder(Diagnostics):
         for start, piece in self._edge_pieces[key]:
             column[start : start + len(piece)] = piece
         return column
+
+
+def _have_two_ways_back(edges: Mapping[str, Column]) -> bool:
+    ways_back = zip(edges.get("two_way", ()), edges.get("reverse_capacity", ()), strict=False)
+    return any(two_way and reverse != ABSENT for two_way, reverse in ways_back)

@@ -27,6 +27,7 @@ Column = Sequence[Any]
 MAX_FAULTS = 100
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+_NESTING = (dict, list, tuple)
 _RATIO_QUANTUM = Decimal("1e-18")
 
 
@@ -36,6 +37,12 @@ def text(value: object) -> str:
     if not value.isprintable() and _UNSTORABLE.search(value):
         raise ValueError(f"is {quote(value)}, which holds a NUL or a lone surrogate")
     return value
+
+
+def short_text(max_length: int, value: object) -> str:
+    if isinstance(value, str) and len(value) > max_length:
+        raise ValueError(f"has {len(value)} characters; the limit is {max_length}")
+    return text(value)
 
 
 def identifier(max_length: int, value: object) -> str:
@@ -103,42 +110,45 @@ def decimal_places(value: object) -> int:
     return whole_number(0, MAX_DECIMALS, value)
 
 
-def geometry(value: object) -> Geometry:
-    is_line = isinstance(value, list | tuple) and len(value) >= 2
-    if not is_line or not all(isinstance(point, list | tuple) and len(point) == 2 for point in value):  # type: ignore[attr-defined]
+def geometry(max_points: int, value: object) -> Geometry:
+    points = value if isinstance(value, list | tuple) else ()
+    if len(points) > max_points:
+        raise ValueError(f"has {len(points)} points; the limit is {max_points}")
+    if len(points) < 2 or not all(isinstance(point, list | tuple) and len(point) == 2 for point in points):
         raise ValueError("is not a list of two or more [x, y] points")
-    return [[real(x), real(y)] for x, y in value]  # type: ignore[attr-defined]
+    return [[real(x), real(y)] for x, y in points]
 
 
-def attributes(max_nesting: int, value: object) -> Attributes:
+def attributes(max_nesting: int, max_length: int, value: object) -> Attributes:
     if not isinstance(value, dict):
         raise ValueError(f"is {quote(value)}, not an object")
     level: list[Any] = [value]
+    length = 0
     for _ in range(max_nesting + 1):
-        level = [member for item in level for member in _members(item)]
-        if not level:
+        try:
+            length += sum(map(_own_length, level))
+        except ValueError as error:
+            raise ValueError(f"has a member that {error}") from None
+        if length > max_length:
+            raise ValueError(f"is longer than the limit of {max_length} characters")
+        nested = (item.values() if isinstance(item, dict) else item for item in level if isinstance(item, _NESTING))
+        if not (level := list(chain.from_iterable(nested))):
             return value
     raise ValueError(f"is nested deeper than the limit of {max_nesting} levels")
 
 
-def _members(item: object) -> list[Any]:
-    """What a JSON value holds, after checking that the value itself can be stored."""
-    try:
-        if isinstance(item, dict):
-            for key in item:
-                text(key)
-            return list(item.values())
-        if isinstance(item, list | tuple):
-            return list(item)
-        if isinstance(item, str):
-            text(item)
-        elif isinstance(item, int | float | Decimal) and not isinstance(item, bool):
-            real(item)
-        elif item is not None and not isinstance(item, bool):
-            raise ValueError(f"is a {type(item).__name__}, which JSON cannot hold")
-    except ValueError as error:
-        raise ValueError(f"has a member that {error}") from None
-    return []
+def _own_length(item: object) -> int:
+    """The characters of a JSON value, without those of its members' values. Raises unless it can be stored."""
+    if isinstance(item, str):
+        return len(text(item)) or 1
+    if isinstance(item, dict):
+        return sum(map(len, map(text, item))) or 1
+    if item is None or isinstance(item, bool | list | tuple):
+        return 1
+    if not isinstance(item, int | float | Decimal):
+        raise ValueError(f"is a {type(item).__name__}, which JSON cannot hold")
+    real(item)
+    return len(str(item))
 
 
 def optional(check: Check, default: object = None) -> Check:
@@ -175,12 +185,41 @@ def plain_amounts(decimals: int, column: Column) -> Column | None:
     return list(map(int, map(EXACT.multiply, rounded, repeat(Decimal(scale)))))
 
 
-def plain_attributes(column: Column) -> Column | None:
+def plain_geometries(max_points: int, column: Column) -> Column | None:
+    lines = [line for line in column if line is not None]
+    if set(map(type, lines)) != {list} or min(map(len, lines)) < 2 or max(map(len, lines)) > max_points:
+        return None
+    points = list(chain.from_iterable(lines))
+    if set(map(type, points)) != {list} or set(map(len, points)) != {2}:
+        return None
+    numbers = list(chain.from_iterable(points))
+    if set(map(type, numbers)) != {float} or not math.isfinite(sum(numbers)):
+        return None
+    return [line and list(map(list, line)) for line in column]
+
+
+def plain_attributes(max_length: int, column: Column) -> Column | None:
     given = [value for value in column if value is not None]
     if set(map(type, given)) != {dict}:
         return None
-    members = [*chain.from_iterable(given), *chain.from_iterable(map(dict.values, given))]
-    return column if set(map(type, members)) == {str} and "".join(members).isprintable() else None
+    names, values = list(chain.from_iterable(given)), list(chain.from_iterable(map(dict.values, given)))
+    types = set(map(type, values))
+    if set(map(type, names)) != {str} or not types <= {str, int, float, Decimal, bool, type(None)}:
+        return None
+    if types != {str}:
+        numbers = [value for value in values if value is not None and type(value) is not str]
+        if not all(map(math.isfinite, _floats(numbers))):
+            return None
+        values = list(map(str, values))
+    written = "".join(names + values)
+    return column if len(written) + len(values) + 1 <= max_length and written.isprintable() else None
+
+
+def _floats(numbers: Column) -> list[float]:
+    try:
+        return list(map(float, numbers))
+    except (OverflowError, ValueError):
+        return [math.nan]
 
 
 class Shape:

@@ -10,11 +10,14 @@ Place = int | str | tuple[str, int] | None
 """Where a part was written: a line, an item such as `features[3]`, or a second file's or sheet's name and a line."""
 
 _EXAMPLES = 3
+_MOST_COUNTED = 10_000
 
 
 class Diagnostics:
     def __init__(self) -> None:
-        self.faults: list[Fault] = []
+        self.fault_count = 0
+        self._faults: list[Fault] = []
+        """The first MAX_FAULTS."""
         self._counts: Counter[str] = Counter()
         self._examples: defaultdict[str, list[str]] = defaultdict(list)
 
@@ -25,17 +28,23 @@ class Diagnostics:
             self._examples[message].append(example)
 
     def refuse(self, fault: Fault, at: Place = None) -> None:
-        """Note a fault and carry on, until there are MAX_FAULTS."""
-        self.faults.append(located(fault, at))
-        if len(self.faults) >= MAX_FAULTS:
-            self.raise_faults(Fault(f"stopped after {MAX_FAULTS} faults; there may be more"))
+        """Note a fault and carry on, unless there are too many to be worth counting."""
+        self.fault_count += 1
+        if self.fault_count <= MAX_FAULTS:
+            self._faults.append(located(fault, at))
+        elif self.fault_count >= _MOST_COUNTED:
+            self.raise_faults()
 
     def raise_faults(self, *last: Fault) -> None:
         """Raise InvalidNetwork if there is any fault. Those that have a line come first, in order."""
-        if self.faults or last:
-            with_line = (fault for fault in self.faults if fault.line)
-            in_order = sorted(with_line, key=lambda fault: (fault.item or "", fault.line))
-            raise InvalidNetwork([*in_order, *(fault for fault in self.faults if not fault.line), *last])
+        if self._faults or last:
+            with_line = (fault for fault in self._faults if fault.line)
+            listed = sorted(with_line, key=lambda fault: (fault.item or "", fault.line))
+            listed += [*(fault for fault in self._faults if not fault.line), *last]
+            found, stopped = self.fault_count + len(last), self.fault_count >= _MOST_COUNTED
+            if found > len(listed):
+                listed.append(Fault(f"these are the first {len(listed)} of {'at least ' * stopped}{found} faults"))
+            raise InvalidNetwork(listed, found=found, stopped=stopped)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -46,6 +55,13 @@ class Diagnostics:
             return message
         others = self._counts[message] - _EXAMPLES
         return f"{message}: {', '.join(self._examples[message])}" + (f" and {others} more" if others > 0 else "")
+
+
+def described(at: Place) -> str:
+    """A place as a warning names it."""
+    if isinstance(at, tuple):
+        return f"{at[0]}, line {at[1]}"
+    return f"line {at}" if isinstance(at, int) else str(at)
 
 
 def located(fault: Fault, at: Place) -> Fault:

@@ -64,18 +64,22 @@ class MassBalanceError(Exception):
 
 
 class InvalidInput(MassBalanceError, ValueError):
-    """Input that was refused, with every fault found in it."""
+    """Input that was refused, with the faults found in it."""
 
-    def __init__(self, faults: str | Fault | Iterable[Fault]) -> None:
+    def __init__(
+        self, faults: str | Fault | Iterable[Fault], *, found: int | None = None, stopped: bool = False
+    ) -> None:
+        """`found` counts the faults where not all are listed, and `stopped` says that the search was given up."""
         if isinstance(faults, str):
             faults = Fault(faults)
         self.faults = (faults,) if isinstance(faults, Fault) else tuple(faults)
+        self._found, self._stopped = found or len(self.faults), stopped
         super().__init__(self.faults)
 
     def __str__(self) -> str:
         lines = [str(fault) for fault in self.faults[:_FAULTS_IN_MESSAGE]]
-        if len(self.faults) > _FAULTS_IN_MESSAGE:
-            lines.append(f"and {len(self.faults) - _FAULTS_IN_MESSAGE} more")
+        if self._found > len(lines):
+            lines.append(f"and {'at least ' * self._stopped}{self._found - len(lines)} more")
         return "\n".join(lines)
 
 

@@ -18,7 +18,10 @@ _ITEMS = msgspec.json.Decoder(tuple[msgspec.Raw, ...])
 _ENCODER = msgspec.json.Encoder(decimal_format="number")
 _SORTING_ENCODER = msgspec.json.Encoder(decimal_format="number", order="sorted")
 
+_TOKEN = re.compile(rb'("(?:[^"\\]++|\\.)*+")(\s*+:)?|[{}]')
+
 _ITEMS_AT_ONCE = 250
+_STEP = 1 << 20
 # A value costs 60 to 100 bytes of memory however short its text is, so a long text may not consist of tiny values.
 _FREE_VALUES = 2_000_000
 _BYTES_PER_VALUE = 5
@@ -29,25 +32,82 @@ def dumps(value: object, *, sort_keys: bool = False) -> bytes:
 
 
 def loads(data: bytes | str) -> Any:
-    """Raises InvalidInput, with the line, for text that is not JSON."""
-    return _decode(_VALUE, _screened(data))
+    """Raises InvalidInput, with the line, for text that is not JSON or that gives a key twice in one object."""
+    data = _screened(data)
+    value = _decode(_VALUE, data)
+    if _may_repeat_keys(data, value):
+        _refuse_repeated_keys(data)
+    return value
 
 
 def loads_lazily(data: bytes, *long_lists: str) -> Any:
     """Like `loads`, but the named lists of the outermost object become iterators, which decode as they go."""
     data = _screened(data)
     if not re.match(rb"\s*\{", data):
-        return _decode(_VALUE, data)
+        return loads(data)
+    members = _decode(_MEMBERS, data)
+    if data.count(b":") != len(members) + sum(map(_colons, members.values())):
+        _refuse_repeated_keys(data)
     return {
-        name: _items(raw) if name in long_lists and memoryview(raw)[0] == ord("[") else _decode(_VALUE, raw)
-        for name, raw in _decode(_MEMBERS, data).items()
+        name: _items(raw, data) if name in long_lists and memoryview(raw)[0] == ord("[") else _piece(bytes(raw), data)
+        for name, raw in members.items()
     }
 
 
-def _items(raw: msgspec.Raw) -> Iterator[Any]:
+def _items(raw: msgspec.Raw, whole: bytes) -> Iterator[Any]:
     items = _decode(_ITEMS, raw)
     for start in range(0, len(items), _ITEMS_AT_ONCE):
-        yield from _decode(_VALUE, b"[%b]" % b",".join(items[start : start + _ITEMS_AT_ONCE]))
+        yield from _piece(b"[%b]" % b",".join(items[start : start + _ITEMS_AT_ONCE]), whole)
+
+
+def _piece(text: bytes, whole: bytes) -> Any:
+    value = _decode(_VALUE, text)
+    if _may_repeat_keys(text, value) and _repeated_key(text):
+        _refuse_repeated_keys(whole)
+    return value
+
+
+def _colons(raw: msgspec.Raw) -> int:
+    view = memoryview(raw)
+    return sum(bytes(view[start : start + _STEP]).count(b":") for start in range(0, len(view), _STEP))
+
+
+def _may_repeat_keys(text: bytes, value: object) -> bool:
+    """The decoder keeps a key's last value and says nothing. But a key that it drops takes its colon with it."""
+    colons = text.count(b":")
+    objects: list[Any] = value if isinstance(value, list) else [value]
+    if not colons or (set(map(type, objects)) == {dict} and colons == sum(map(len, objects))):
+        return False
+    try:
+        return colons != dumps(value).count(b":") or b"\\u003a" in text or b"\\u003A" in text
+    except RecursionError:
+        return True
+
+
+def _repeated_key(text: bytes) -> tuple[str, int] | None:
+    """The first key that an object of valid JSON has twice, and the offset of its second time."""
+    open_objects: list[set[str]] = []
+    for token in _TOKEN.finditer(text):
+        if token[0] == b"{":
+            open_objects.append(set())
+        elif token[0] == b"}":
+            open_objects.pop()
+        elif token[2]:
+            if (key := _decode(_VALUE, token[1])) in open_objects[-1]:
+                return key, token.start()
+            open_objects[-1].add(key)
+    return None
+
+
+def _refuse_repeated_keys(text: bytes) -> None:
+    if repeated := _repeated_key(text):
+        key, offset = repeated
+        detail = f"the JSON gives the key {quote(key)} twice in one object; keep one of its values"
+        raise InvalidInput(Fault(detail, line=_line_at(text, offset)))
+
+
+def _line_at(text: bytes, offset: int) -> int:
+    return 1 + max(text.count(line_end, 0, offset) for line_end in b"\n\r")
 
 
 def _screened(data: bytes | str) -> bytes:
@@ -76,5 +136,4 @@ def _malformed(message: str, data: bytes) -> Fault:
         return Fault(f"the text is not valid JSON: {message.lower()}")
     offset = int(located[2])
     near = data[max(offset - 20, 0) : offset + 20].decode(errors="replace")
-    line = 1 + max(data.count(line_end, 0, offset) for line_end in b"\n\r")
-    return Fault(f"the text is not valid JSON: {located[1]}, near {quote(near)}", line=line)
+    return Fault(f"the text is not valid JSON: {located[1]}, near {quote(near)}", line=_line_at(data, offset))

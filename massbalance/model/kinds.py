@@ -81,16 +81,21 @@ HOURS = replace(NUMBER, schema={"type": "number", "exclusiveMinimum": 0}, check=
 COUNT = whole_number(1)
 FLAG = Kind(bool, {"type": "boolean"}, _always(checks.flag), np.bool_)
 
-TEXT = Kind(str, {"type": "string"}, _always(checks.text))
+TEXT = Kind(str, {"type": "string"}, lambda rules: partial(checks.short_text, rules.limits.max_text_length))
 TIME = Kind(str, {"type": "string", "format": "date-time"}, _always(checks.moment))
 
 _POINT = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
-GEOMETRY = Kind(list, {"type": "array", "items": _POINT, "minItems": 2}, _always(checks.geometry))
+GEOMETRY = Kind(
+    list,
+    {"type": "array", "items": _POINT, "minItems": 2},
+    lambda rules: partial(checks.geometry, rules.limits.max_geometry_points),
+    shortcut=lambda rules: partial(checks.plain_geometries, rules.limits.max_geometry_points),
+)
 ATTRIBUTES = Kind(
     dict,
     {"type": "object"},
-    lambda rules: partial(checks.attributes, rules.limits.max_nesting),
-    shortcut=_always(checks.plain_attributes),
+    lambda rules: partial(checks.attributes, rules.limits.max_nesting, rules.limits.max_attributes_length),
+    shortcut=lambda rules: partial(checks.plain_attributes, rules.limits.max_attributes_length),
 )
 
 IGNORED = Kind(object, {}, _always(checks.ignored))

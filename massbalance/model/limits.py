@@ -1,6 +1,8 @@
 """How much input is accepted."""
 
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
+from typing import Self
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +21,17 @@ class Limits:
     """In a table or a sheet."""
     max_cells: int = 10_000_000
     """In a workbook, counting the empty ones between the others."""
+    max_text_length: int = 10_000
+    """In characters, of an event's note or a network's unit."""
+    max_attributes_length: int = 1_000_000
+    """In characters, of all the names and values in one part's `attributes`."""
+    max_geometry_points: int = 1_000_000
+    """In one edge's shape."""
+
+    def for_accepted_input(self) -> Self:
+        """Without the bounds on text, attributes and shapes, which may have been wider when the input was accepted."""
+        unbounded = sys.maxsize
+        return replace(self, max_text_length=unbounded, max_attributes_length=unbounded, max_geometry_points=unbounded)
 
 
 DEFAULT_LIMITS = Limits()

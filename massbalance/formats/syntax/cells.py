@@ -105,11 +105,11 @@ def member(cell: object, key: str) -> object:
     return "" if text in ("None", "null", "nan") else number_or_text(text)
 
 
-def line_shape(cell: object) -> Geometry:
+def line_shape(max_points: int, cell: object) -> Geometry:
     """The points of a line: a list of them, or well-known text."""
     if found := isinstance(cell, str) and _LINE.fullmatch(cell):
         cell = [point.split()[:2] for point in found[1].split(",")]
-    return checks.geometry(cell)
+    return checks.geometry(max_points, cell)
 
 
 def well_known_text(geometry: Geometry) -> str:

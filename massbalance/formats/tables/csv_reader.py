@@ -113,9 +113,7 @@ def _check_extra_cells(
 ) -> None:
     if "".join(row[width:]).strip():
         detail = f"the row has {len(row)} cells under {width} headings; a cell that holds the delimiter needs quotes"
-        fault = located(Fault(detail), at)
-        if fault not in builder.faults:  # The rows may be passed over more than once.
-            builder.refuse(fault)
+        builder.raise_faults(located(Fault(detail), at))
     elif len(row) not in usual_lengths:
         builder.warn("some rows end in more empty cells than the others; check that no cell was split at a delimiter")
 

@@ -44,12 +44,14 @@ def add_edges(table: Table, roles: Roles, options: ReadOptions, builder: Network
         for role in block.columns.keys() & _PLAIN_FIELDS:
             edges[role] = reader.values(block, role)
         if "geometry" in block.columns:
-            edges["geometry"] = _where_possible(cells.line_shape, block, "geometry", roles)
+            edges["geometry"] = _where_possible(
+                lambda cell: cells.line_shape(builder.limits.max_geometry_points, cell), block, "geometry", roles
+            )
         described = _end_node_columns(block, reader, roles)
         if any(block.attributes):
             edges["attributes"] = block.attributes
         builder.add_edge_columns(edges, block.places)
-        if not builder.faults:
+        if not builder.fault_count:
             end_nodes.add(edges, described, block.places)
     add_described_nodes(end_nodes.described(), builder)
 

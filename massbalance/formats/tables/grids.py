@@ -33,7 +33,7 @@ def trimmed(row: Sequence[str], limits: Limits) -> list[str]:
 
 def add_edges(grid: Grid, options: ReadOptions, builder: NetworkBuilder) -> None:
     edge_table.add_edges(grid, headings.edge_roles(grid.headings, options), options, builder, implied_ends=False)
-    if not builder.node_count and not builder.faults:
+    if not builder.node_count and not builder.fault_count:
         raise InvalidNetwork("the table has headings but no rows")
 
 

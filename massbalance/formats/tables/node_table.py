@@ -55,9 +55,9 @@ def add_described_nodes(nodes: Iterator[tuple[dict[str, Any], Place]], builder: 
         source, sink = ({field.key: node.pop(field.key, None) for field in NODE.fields_of(role)} for role in ROLES)
         if "capacity" in node:
             node["capacity"] = as_limit(node["capacity"])
-        faults_before = len(builder.faults)
+        faults_before = builder.fault_count
         builder.add_node(node, at, again=True)
-        if len(builder.faults) > faults_before:
+        if builder.fault_count > faults_before:
             continue
         if source["supply"] is not None and sink["demand"] is not None:
             # A table that fills both columns writes 0 for "is none".

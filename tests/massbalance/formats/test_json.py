@@ -138,3 +138,26 @@ def test_the_list_of_faults_is_cut_short():
 @pytest.mark.parametrize("limits", [Limits(max_edges=4), Limits(max_nodes=3)])
 def test_a_network_past_the_limits_is_refused(limits):
     refusal(sample("town.json"), LimitExceeded, limits=limits)
+
+
+@pytest.mark.parametrize(
+    ("text", "key", "line"),
+    [
+        ('{"edges": [],\n"sources": ["a"],\n"edges": []}', "edges", 3),
+        ('{"edges": [{"from": "a:1", "to": "b", "capacity": 5,\n"capacity": 7}]}', "capacity", 2),
+        ('{"edges": [{"from": "a", "to": "b", "capacity": 1, "attributes": {"k": 1, "\\u006b": "\\u003a"}}]}', "k", 1),
+        ('{"edges": [], "attributes": {"a": [{"k": 1, "k": 1}]}}', "k", 1),
+        ('{"type": "FeatureCollection", "features": [\n{"properties": {"to": 1, "to": 2}}]}', "to", 2),
+    ],
+)
+def test_a_key_given_twice_is_refused_with_its_line(text, key, line):
+    with pytest.raises(InvalidInput) as caught:
+        exact_json.loads(text)
+    for error in (caught.value, refusal(text)):
+        assert [fault.line for fault in error.faults if f"{key!r} twice" in fault.detail] == [line]
+
+
+def test_colons_and_braces_inside_text_are_no_keys():
+    attributes = {"a:b": '{"k": 1, "k": 2}', "k": {"k": "\\"}}
+    text = exact_json.dumps(document(edge(attributes=attributes))).replace(b"a:b", b"a\\u003ab")
+    assert edges(read(text))["a-b"]["attributes"] == attributes
