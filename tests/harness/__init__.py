@@ -12,6 +12,7 @@
 from tests.harness.deployment import Deployment, Server, embedded, scaled_out
 from tests.harness.machine import ROOT, SHARED, find_program, missing
 from tests.harness.postgres import postgres_database
+from tests.harness.postgres_server import PostgresServer, pgbouncer
 from tests.harness.processes import Process, reserved_port
 from tests.harness.proxy import Proxy
 from tests.harness.redis_server import RedisServer
@@ -21,6 +22,7 @@ __all__ = [
     "ROOT",
     "SHARED",
     "Deployment",
+    "PostgresServer",
     "Process",
     "Proxy",
     "RedisServer",
@@ -28,6 +30,7 @@ __all__ = [
     "embedded",
     "find_program",
     "missing",
+    "pgbouncer",
     "postgres_database",
     "reserved_port",
     "scaled_out",

@@ -4,7 +4,7 @@ import itertools
 import os
 import subprocess
 import sys
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 
 import httpx
 from sqlalchemy import make_url
@@ -54,6 +54,8 @@ class Deployment(ExitStack):
     """The broker, when scaled out."""
     proxy = None
     """The way to PostgreSQL, when scaled out with `proxied=True`."""
+    redis_proxy = None
+    """The way to Redis, likewise."""
 
     def __init__(self, folder, *, program=FLOWMEND, **settings):
         super().__init__()
@@ -124,9 +126,10 @@ def embedded(folder, *, demo=False, **settings):
 
 
 @contextmanager
-def scaled_out(folder, *, servers=1, workers=2, concurrency=1, proxied=False, **settings):
+def scaled_out(folder, *, servers=1, workers=2, concurrency=1, proxied=False, database_url=None, **settings):
     """Ready servers and starting workers, on a PostgreSQL database and a Redis of their own."""
-    with postgres_database() as url, Deployment(folder, database_url=url, **settings) as site:
+    database = nullcontext(database_url) if database_url else postgres_database()
+    with database as url, Deployment(folder, database_url=url, **settings) as site:
         site.redis = site.enter_context(RedisServer.started(folder))
         site.settings["broker_url"] = site.redis.url
         if proxied:
@@ -134,6 +137,8 @@ def scaled_out(folder, *, servers=1, workers=2, concurrency=1, proxied=False, **
             site.proxy = site.enter_context(Proxy(direct.host, direct.port or 5432))
             indirect = direct.set(host=LOOPBACK, port=site.proxy.port)
             site.settings["database_url"] = indirect.render_as_string(hide_password=False)
+            site.redis_proxy = site.enter_context(Proxy(LOOPBACK, site.redis.port))
+            site.settings["broker_url"] = f"redis://{LOOPBACK}:{site.redis_proxy.port}/0"
         for _ in range(workers):
             site.add_worker(concurrency)
         for server in [site.add_server() for _ in range(servers)]:

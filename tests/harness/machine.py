@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -20,7 +21,9 @@ def missing(reason):
 
 def find_program(*names):
     """Return the full path of the first of these programs that is installed."""
-    found = next(filter(None, map(shutil.which, names)), None)
+    debian = ["/usr/sbin", *map(str, sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True))]
+    path = os.pathsep.join([os.environ.get("PATH", os.defpath), *debian, str(Path(sys.executable).parent)])
+    found = next(filter(None, (shutil.which(name, path=path) for name in names)), None)
     return found or missing(f"{names[0]} is not installed")
 
 

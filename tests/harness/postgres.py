@@ -23,15 +23,15 @@ def connect(url):
 
 
 @contextmanager
-def postgres_database():
-    """Create an empty database, yield its SQLAlchemy URL, and drop it."""
+def postgres_database(options=""):
+    """Create an empty database, with the options of CREATE DATABASE, yield its SQLAlchemy URL, and drop it."""
     name = f"flowmend_test_{uuid.uuid4().hex}"
     try:
         server = connect(SERVER_URL)
     except psycopg.OperationalError as error:
         server = missing(f"no PostgreSQL at TEST_POSTGRES_URL: {str(error).splitlines()[0]}")
     with server:
-        server.execute(f"CREATE DATABASE {name}")
+        server.execute(f"CREATE DATABASE {name} {options}")
         try:
             url = make_url(SERVER_URL).set(drivername="postgresql+psycopg", database=name)
             yield url.render_as_string(hide_password=False)

@@ -1,11 +1,14 @@
 """Child processes that a test can kill, freeze and start again."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 
@@ -31,13 +34,24 @@ def reserved_port():
         yield port
 
 
+@contextmanager
+def unprivileged_folder():
+    """For a server that will not run as root: a folder, and the user to run as, or None to stay who we are."""
+    user = "nobody" if os.geteuid() == 0 else None
+    with tempfile.TemporaryDirectory(prefix="flowmend-test-") as folder:
+        if user:
+            shutil.chown(folder, user)
+        yield Path(folder), user
+
+
 class Process:
     """A command in a process group of its own, so that signals reach its children and nothing else."""
 
-    def __init__(self, command, log_path, env=None):
+    def __init__(self, command, log_path, env=None, user=None):
         self.command = [str(word) for word in command]
         self.log_path = log_path
         self.env = env
+        self.user = user
         self._popen = None
 
     def __enter__(self):
@@ -55,6 +69,7 @@ class Process:
                 self.command,
                 cwd=self.log_path.parent,
                 env=self.env,
+                user=self.user,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -86,6 +101,15 @@ class Process:
             return condition()
 
         return wait_until(seen, what, START_SECONDS)
+
+    def wait_for_port(self, port):
+        def is_open():
+            with suppress(OSError), socket.create_connection((LOOPBACK, port), timeout=5):
+                return True
+            return False
+
+        self.wait_for(is_open, f"port {port} to open")
+        return self
 
     def kill(self):
         """SIGKILL the process and its children."""

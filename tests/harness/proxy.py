@@ -18,6 +18,8 @@ class Proxy:
         self._flowing = asyncio.Event()
         self._flowing.set()
         self._refusing = False
+        self._swallowing = False
+        self._silenced = set()
 
     def __enter__(self):
         self._thread.start()
@@ -44,7 +46,17 @@ class Proxy:
         """Keep connections open but pass nothing on, like a frozen server or a cut cable."""
         self._call(self._flowing.clear)
 
+    def silence(self):
+        """Lose all that the open connections send, like a firewall that has forgotten them. New ones work."""
+        self._call(lambda: self._silenced.update(self._transports))
+
+    def swallow(self):
+        """Silence every open connection and each new one. Those stay silent after `restore`."""
+        self._swallowing = True
+        self.silence()
+
     def restore(self):
+        self._swallowing = False
         self._refusing = False
         self._call(self._flowing.set)
 
@@ -77,21 +89,28 @@ class Proxy:
                 ends.add(server_writer.transport)
                 if not self._refusing:
                     self._transports |= ends
+                    self._silenced |= ends if self._swallowing else set()
+                    # A silenced client is told nothing. The server is told when it leaves, or would run out of places.
                     await asyncio.gather(
-                        self._pump(client_reader, server_writer), self._pump(server_reader, client_writer)
+                        self._pump(client_reader, server_writer, passes_close=lambda: True),
+                        self._pump(server_reader, client_writer, passes_close=lambda: not ends & self._silenced),
                     )
         finally:
             self._transports -= ends
+            self._silenced -= ends
             for transport in ends:
                 transport.abort()
 
-    async def _pump(self, reader, writer):
+    async def _pump(self, reader, writer, passes_close):
         with suppress(OSError):
             while data := await reader.read(1 << 16):
                 await self._flowing.wait()
+                if writer.transport in self._silenced:
+                    continue
                 if writer.is_closing():
                     break
                 writer.write(data)
                 await writer.drain()
         await self._flowing.wait()
-        writer.close()
+        if passes_close():
+            writer.close()

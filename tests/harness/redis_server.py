@@ -11,16 +11,16 @@ from tests.harness.processes import LOOPBACK, Process, reserved_port
 class RedisServer(Process):
     """Keeps nothing on disk, so a restart loses every message."""
 
-    def __init__(self, folder, port):
-        options = ["--bind", LOOPBACK, "--port", port, "--save", "", "--appendonly", "no"]
+    def __init__(self, folder, port, *options):
+        options = ["--bind", LOOPBACK, "--port", port, "--save", "", "--appendonly", "no", *options]
         super().__init__([find_program("redis-server"), *options], folder / f"redis-{port}.log")
         self.port = port
         self.url = f"redis://{LOOPBACK}:{port}/0"
 
     @classmethod
     @contextmanager
-    def started(cls, folder):
-        with reserved_port() as port, cls(folder, port) as server:
+    def started(cls, folder, *options):
+        with reserved_port() as port, cls(folder, port, *options) as server:
             yield server.wait_ready()
 
     def client(self):

@@ -1,8 +1,9 @@
 """Ways to catch Flowmend at the worst moment, from outside, and the promises about how soon it recovers."""
 
 import os
+import signal
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import psutil
 
@@ -43,10 +44,25 @@ def wait_for_workers(site):
 
     def listening():
         with site.redis.client() as client:
-            return sum(peer["cmd"] == "brpop" for peer in client.client_list())
+            return sum(peer["cmd"] == "brpop" and "b" in peer["flags"] for peer in client.client_list())
 
     wanted = 3 * sum(worker.running for worker in site.workers)
     site.redis.wait_for(lambda: listening() >= wanted, "the workers to listen")
+
+
+def assert_a_hangup_adds_no_process(site):
+    """Children that get SIGHUP are replaced, and none is left once the worker itself gets it."""
+    (worker,) = site.workers
+    before = worker.children()
+    for child in before:
+        with suppress(psutil.NoSuchProcess):
+            child.send_signal(signal.SIGHUP)
+    worker.wait_for(lambda: worker.log.count("worker ready") >= 6, "the children to be replaced")
+    after = worker.children()
+    assert len(after) == len(before)
+    assert not any(map(alive, before))
+    os.kill(worker.pid, signal.SIGHUP)
+    wait_until(lambda: not worker.running and not any(map(alive, after)), "every process to end")
 
 
 class Snare(ExitStack):

@@ -8,10 +8,15 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import maximum_flow
 
 SOURCE, SINK = "well", "city"
+DEMANDS = (10, 70)
+_NO_LIMIT = 10**6
 
 
-def grid_document(name, seed=0, side=5):
-    """A two-way grid with whole capacities, fed on the left and drained on the right."""
+def grid_document(name, seed=0, side=5, towns=0):
+    """A two-way grid with whole capacities, fed on the left and drained on the right.
+
+    With `towns`, that many nodes of the grid are sinks too, and every sink has a demand, which is often not met.
+    """
     dice = random.Random(seed)
     ends = []
     for row in range(side):
@@ -22,7 +27,9 @@ def grid_document(name, seed=0, side=5):
         {"id": f"e{index}", "from": tail, "to": head, "capacity": dice.randint(1, 99), "two_way": True}
         for index, (tail, head) in enumerate(ends)
     ]
-    return {"name": name, "edges": edges, "sources": [SOURCE], "sinks": [SINK]}
+    limited = [SINK, *dice.sample([f"{row}.{column}" for row in range(side) for column in range(side)], towns)]
+    sinks = [{"node": node, "demand": dice.randint(*DEMANDS)} for node in limited] if towns else [SINK]
+    return {"name": name, "edges": edges, "sources": [SOURCE], "sinks": sinks}
 
 
 def _state(edge):
@@ -30,10 +37,12 @@ def _state(edge):
 
 
 class Model:
-    """A network of two-way edges between one source and one sink."""
+    """A network of two-way edges from one source to its sinks."""
 
     def __init__(self, document):
         self.edges = {edge["id"]: dict(edge) for edge in document["edges"]}
+        sinks = [{"node": sink} if isinstance(sink, str) else sink for sink in document["sinks"]]
+        self.demands = {sink["node"]: sink.get("demand", _NO_LIMIT) for sink in sinks}
         nodes = dict.fromkeys(edge[end] for edge in document["edges"] for end in ("from", "to"))
         self._positions = {node: position for position, node in enumerate(nodes)}
         self.max_flow = self._solve()
@@ -47,6 +56,8 @@ class Model:
                     del self.edges[event["edge"]]
                 case "set_capacity":
                     self.edges[event["edge"]]["capacity"] = event["capacity"]
+                case "set_demand":
+                    self.demands[event["node"]] = event["demand"]
                 case kind:
                     self.edges[event["edge"]]["failed"] = kind == "fail"
         self.max_flow = self._solve()
@@ -57,27 +68,30 @@ class Model:
 
     def _solve(self):
         tails, heads = ([self._positions[edge[end]] for edge in self.edges.values()] for end in ("from", "to"))
-        limits = np.array([self._limit(edge_id) for edge_id in self.edges] * 2, dtype=np.int32)
-        graph = coo_array((limits, (tails + heads, heads + tails))).tocsr()
-        return maximum_flow(graph, self._positions[SOURCE], self._positions[SINK]).flow_value
+        limits = np.array([*map(self._limit, self.edges)] * 2 + [*self.demands.values()], dtype=np.int32)
+        sinks, drain = [self._positions[sink] for sink in self.demands], len(self._positions)
+        ends = (tails + heads + sinks, heads + tails + [drain] * len(sinks))
+        graph = coo_array((limits, ends), shape=(drain + 1, drain + 1)).tocsr()
+        return int(maximum_flow(graph, self._positions[SOURCE], drain).flow_value)
 
     def check_edges(self, rows):
         """The rows are exactly these edges, and carry a feasible flow as large as SciPy's."""
         assert len(rows) == len(self.edges)
         assert {row["id"]: _state(row) for row in rows} == {key: _state(edge) for key, edge in self.edges.items()}
-        balance = Counter({SOURCE: self.max_flow, SINK: -self.max_flow})
+        balance = Counter({SOURCE: self.max_flow})
         for row in rows:
             assert abs(row["flow"]) <= self._limit(row["id"]), row
             balance[row["from"]] -= row["flow"]
             balance[row["to"]] += row["flow"]
-        assert not any(balance.values()), balance
+        assert all(0 <= kept <= self.demands.get(node, 0) for node, kept in balance.items()), balance
 
     def check_cut(self, cut):
-        """The listed edges add up to the flow, and nothing gets through without them."""
-        listed = {row["id"] for row in cut["edges"]}
-        assert cut["capacity"] == sum(map(self._limit, listed)) == self.max_flow
+        """The listed edges and sinks add up to the flow, and nothing gets through without them."""
+        listed, full = ({row["id"] for row in cut[parts]} for parts in ("edges", "sinks"))
+        assert cut["capacity"] == sum(map(self._limit, listed)) + sum(map(self.demands.get, full)) == self.max_flow
         closed = [edge | {"failed": True} if key in listed else edge for key, edge in self.edges.items()]
-        assert Model({"edges": closed}).max_flow == 0
+        sinks = [{"node": sink, "demand": 0 if sink in full else demand} for sink, demand in self.demands.items()]
+        assert Model({"edges": closed, "sinks": sinks}).max_flow == 0
 
     def check_reply(self, route, reply):
         """The reply of `max-flow`, `min-cut`, `edges` or `export` describes this state and no other."""

@@ -1,6 +1,7 @@
 """The fault tests prove nothing unless the harness really causes the faults."""
 
 import socket
+from contextlib import ExitStack
 
 import pytest
 
@@ -39,6 +40,28 @@ def test_the_proxy_withholds_drops_refuses_and_restores(redis_server):
         proxy.restore()
         with connect() as connection:
             assert ping(connection)
+
+
+def test_the_proxy_silences_connections_for_good(redis_server):
+    def assert_silent(connection):
+        connection.settimeout(0.3)
+        with pytest.raises(TimeoutError):
+            ping(connection)
+
+    with Proxy(LOOPBACK, redis_server.port) as proxy, ExitStack() as stack:
+
+        def connect():
+            return stack.enter_context(socket.create_connection((LOOPBACK, proxy.port), timeout=60))
+
+        old = connect()
+        assert ping(old)
+        proxy.swallow()
+        assert_silent(new := connect())
+        proxy.restore()
+        assert ping(connect())
+        redis_server.kill()
+        assert_silent(old)
+        assert_silent(new)
 
 
 def test_a_killed_redis_comes_back_empty_at_the_same_address(redis_server):

@@ -1,5 +1,6 @@
 """A server can be killed at any moment, and leaves promptly when it is asked to."""
 
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -8,9 +9,26 @@ from tests.harness import embedded, wait_until
 from tests.system.faults import RESUME_SECONDS, Snare, assert_stops_promptly, assert_within
 from tests.system.traffic import WAIT, Traffic
 
+pytestmark = pytest.mark.faults
 
-def test_the_embedded_server_killed_again_and_again_loses_nothing(tmp_path):
-    with embedded(tmp_path) as site, Traffic(site, pause_seconds=0.01) as traffic:
+
+WITHOUT_POSIX = """
+import os, select, signal, sys
+for module, names in [(os, "fork nice killpg"), (select, "poll epoll"), (signal, "SIGHUP SIGKILL")]:
+    for name in names.split():
+        vars(module).pop(name, None)
+sys.modules.update(dict.fromkeys(["fcntl", "grp", "pwd", "resource", "uvloop"]))
+from flowmend.cli import main
+main()
+"""
+"""The command with some of what Windows lacks taken away."""
+
+
+def test_the_embedded_server_needs_no_fork_and_loses_nothing_when_killed_again_and_again(tmp_path):
+    with (
+        embedded(tmp_path, program=[sys.executable, "-c", WITHOUT_POSIX]) as site,
+        Traffic(site, pause_seconds=0.01) as traffic,
+    ):
         for _ in range(3):
             traffic.send_more(50)
             traffic.hush()

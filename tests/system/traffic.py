@@ -1,18 +1,20 @@
 """Clients that keep using the service while a test breaks it, and the proof that it kept its promise to them."""
 
 import itertools
+import json
 import random
 import threading
 import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from decimal import Decimal
 from typing import NamedTuple
 
 import httpx
 
 from tests.harness import wait_until
-from tests.system.model import Model, grid_document
+from tests.system.model import DEMANDS, Model, grid_document
 
 WAIT = {"Prefer": "wait=60"}
 READS = {"max-flow": {}, "min-cut": {}, "edges": {"limit": 10_000}, "export": {"format": "json"}}
@@ -40,7 +42,12 @@ def create(client, document):
 def get(client, path, **params):
     reply = client.get(path, params=params)
     assert reply.status_code == 200, reply.text
-    return reply.json()
+    return exactly(reply.content)
+
+
+def exactly(content):
+    """Shares of a shortage are not whole numbers, and floats would not add up."""
+    return json.loads(content, parse_float=Decimal)
 
 
 def finished(client, job):
@@ -73,6 +80,9 @@ def requests_of(sender, document, dice):
             kind = dice.choices(["set_capacity", "fail", "repair"], weights=[4, 1, 4])[0]
             amount = {"capacity": dice.randint(1, 99)} if kind == "set_capacity" else {}
             events.append({"type": kind, "edge": edge["id"], **amount})
+        if serial % 5 == 4 and len(document["sinks"]) > 1:
+            sink = dice.choice(document["sinks"])["node"]
+            events.append({"type": "set_demand", "node": sink, "demand": dice.randint(*DEMANDS)})
         if serial % 5 == 2 and spare:
             events.append({"type": "remove_edge", "edge": spare})
             spare = None
@@ -89,12 +99,14 @@ class Traffic(ExitStack):
     resume from the last revision they saw. Any answer but success, 429 or 503 fails the test.
     """
 
-    def __init__(self, site, networks=3, seed=0, pause_seconds=0.1):
+    def __init__(self, site, networks=3, seed=0, pause_seconds=0.1, towns=0):
         super().__init__()
-        self.documents = {f"net-{n}": grid_document(f"net-{n}", seed=f"{seed}/{n}") for n in range(networks)}
+        self.documents = {f"net-{n}": grid_document(f"net-{n}", f"{seed}/{n}", towns=towns) for n in range(networks)}
         self.receipts = []
         self.readings = []
         self.repeats = 0
+        self.short_revisions = 0
+        """How many of those proved left a sink short."""
         self._heard = defaultdict(list)
         self._seed = seed
         self._pause_seconds = pause_seconds
@@ -139,6 +151,13 @@ class Traffic(ExitStack):
         event = {"type": "fail", "edge": "e0", "note": f"test-{len(self.receipts)}"}
         return self._deliver(next(iter(self.documents)), [event], itertools.repeat(client))
 
+    def ask_a_question(self):
+        """Return the seconds until a what-if is answered."""
+        start = time.monotonic()
+        job = self.client.post("/v1/networks/net-0/what-if", json={"type": "fail", "edge": "e0"}).json()
+        assert finished(self.client, job)["status"] == "succeeded"
+        return time.monotonic() - start
+
     def hush(self):
         """Start no new request. Each one wakes a worker, which would hide work that had been left stranded."""
         self._sending.clear()
@@ -178,11 +197,11 @@ class Traffic(ExitStack):
             assert own == sorted(own), "a sender's requests keep their order"
 
         readings = defaultdict(list)
-        final = [(name, route, get(self.client, f"{path}/{route}", **query)) for route, query in READS.items()]
-        assert {reply["revision"] for _, _, reply in final} == {len(receipts)}
-        for network, route, reply in self.readings + final:
+        final = [(name, route, self.client.get(f"{path}/{route}", params=READS[route]).content) for route in READS]
+        assert {exactly(content)["revision"] for _, _, content in final} == {len(receipts)}
+        for network, route, content in self.readings + final:
             if network == name:
-                readings[reply["revision"]].append((route, reply))
+                readings[exactly(content)["revision"]].append((route, content))
 
         rows, model = history(self.client, path), Model(self.documents[name])
         assert [row["revision"] for row in rows] == [0, *revisions]
@@ -192,8 +211,9 @@ class Traffic(ExitStack):
             assert [event["note"] for event in row["events"] or []] == [event["note"] for event in events]
             model.apply(events)
             assert row["max_flow"] == model.max_flow, row
-            for route, reply in readings.pop(row["revision"], []):
-                model.check_reply(route, reply)
+            self.short_revisions += model.max_flow < sum(model.demands.values())
+            for route, content in readings.pop(row["revision"], []):
+                model.check_reply(route, exactly(content))
         assert not readings, "a reply named a revision that does not exist"
 
         question = {"type": "fail", "edge": "e0"}
@@ -238,7 +258,7 @@ class Traffic(ExitStack):
         while not self._over.wait(self._pause_seconds / 2):
             route, name, client = next(choices)
             if reply := self._ask(client, "GET", f"/v1/networks/{name}/{route}", params=READS[route]):
-                self.readings.append((name, route, reply.json()))
+                self.readings.append((name, route, reply.content))
 
     def _listen(self, name):
         heard, clients = self._heard[name], itertools.cycle(self._clients)
