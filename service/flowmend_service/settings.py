@@ -7,9 +7,8 @@ from typing import Annotated, Literal, Self
 from platformdirs import user_data_path
 from pydantic import Field, PositiveInt, SecretStr, ValidationError, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
-from sqlalchemy.engine import make_url
-from sqlalchemy.exc import ArgumentError
 
+from flowmend_service.urls import read_broker_url, read_database_url
 from massbalance.analyses import AnalysisLimits
 from massbalance.model.limits import DEFAULT_LIMITS, Limits
 
@@ -25,7 +24,7 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="FLOWMEND_", env_ignore_empty=True, frozen=True)
 
     database_url: str = Field(default_factory=_default_database_url, repr=False)
-    broker_url: str | None = Field(None, pattern=r"^(rediss?|redis\+socket)://", repr=False)
+    broker_url: str | None = Field(None, repr=False)
     admin_key: Annotated[SecretStr, Field(min_length=20)] | None = None
     allowed_origins: Annotated[tuple[str, ...], NoDecode] = ()
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
@@ -65,14 +64,13 @@ class Settings(BaseSettings):
     @field_validator("database_url")
     @classmethod
     def _name_the_driver(cls, given: str) -> str:
-        try:
-            url = make_url(given)
-        except (ArgumentError, ValueError):
-            raise ValueError("is not a URL such as postgresql://user@host/name or sqlite:///file.db") from None
-        if url.get_backend_name() in ("postgresql", "postgres"):
-            return url.set(drivername="postgresql+psycopg").render_as_string(hide_password=False)
-        if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
-            raise ValueError("must name a PostgreSQL database or a SQLite file")
+        return read_database_url(given)
+
+    @field_validator("broker_url")
+    @classmethod
+    def _check_broker(cls, given: str | None) -> str | None:
+        if given is not None:
+            read_broker_url(given)
         return given
 
     @field_validator("allowed_origins", mode="before")

@@ -1,21 +1,32 @@
 """Telling the workers that there is work.
 
 A task only says where to look in the database. It may be lost, late or repeated, and then costs time and nothing
-else, because the workers' sweep sends another for whatever is left waiting.
+else, because the workers also sweep the database for whatever is left waiting.
 """
 
 import logging
+import os
 import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from flowmend_service.logs import log
 from flowmend_service.store.jobs import Job, JobKind
+from flowmend_service.urls import read_broker_url
 
 EVENTS, WHAT_IFS, ANALYSES = QUEUES = ("events", "what-ifs", "analyses")
 """Each queue has workers of its own, so that no kind of work waits for a slower kind."""
 
 REBALANCE, ANSWER = "flowmend.rebalance", "flowmend.answer"
+
+_TRANSPORT_OPTIONS = {
+    "global_keyprefix": "flowmend:",
+    "ack_emulation": False,
+    # Without these, a connection that has gone silent is waited on for ever.
+    "socket_timeout": 2,
+    "socket_connect_timeout": 2,
+    "health_check_interval": 2,
+}
 
 logger = logging.getLogger(__name__)
 
@@ -46,7 +57,11 @@ def for_job(job: Job) -> Task:
 def celery_app(broker_url: str) -> Any:
     from celery import Celery  # The embedded service does without it.
 
-    app = Celery("flowmend", broker=broker_url, set_as_current=False)
+    # These would override our configuration, and can only be meant for another application on the same host.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+    broker = read_broker_url(broker_url)
+    app = Celery("flowmend", broker=broker.url, fixups=[], set_as_current=False)
     app.conf.update(
         # Results go to the database. A result backend would also block publishers while Redis is away.
         task_ignore_result=True,
@@ -54,12 +69,13 @@ def celery_app(broker_url: str) -> Any:
         broker_pool_acquire_timeout=0.1,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
-        # With late acknowledgement a worker takes no more tasks than it has free processes.
+        broker_channel_error_retry=True,
+        # With late acknowledgement a worker takes no task while it is busy with another.
         task_acks_late=True,
         worker_prefetch_multiplier=1,
         # With remote control or emulated acknowledgements, a worker that holds a task dies when Redis restarts.
         worker_enable_remote_control=False,
-        broker_transport_options={"ack_emulation": False, "global_keyprefix": "flowmend:"},
+        broker_transport_options=_TRANSPORT_OPTIONS | broker.transport_options,
         worker_cancel_long_running_tasks_on_connection_loss=False,
         worker_hijack_root_logger=False,
         worker_redirect_stdouts=False,
@@ -68,15 +84,11 @@ def celery_app(broker_url: str) -> Any:
 
 
 class Publisher:
-    """Sends tasks through Redis. It blocks for a fraction of a second at most, and never raises."""
+    """Sends tasks through Redis. It never raises, but it may block, so it belongs behind a Mailbox."""
 
     def __init__(self, broker_url: str) -> None:
         self._app = celery_app(broker_url)
-        self._app.conf.broker_transport_options |= {
-            "max_retries": 0,
-            "socket_timeout": 0.25,
-            "socket_connect_timeout": 0.25,
-        }
+        self._app.conf.broker_transport_options |= {"max_retries": 0}
         self._working = True
 
     def __call__(self, task: Task) -> None:
@@ -84,7 +96,7 @@ class Publisher:
             self._app.send_task(task.name, [task.argument], queue=task.queue, ignore_result=True)
         except Exception as error:  # kombu lets several libraries' own errors through.
             if self._working:
-                log(logger, logging.WARNING, "the broker is away; work waits in the database", cause=error)
+                log(logger, logging.WARNING, "the broker is away; the workers' sweep finds the work", cause=error)
             self._working = False
         else:
             if not self._working:
@@ -93,11 +105,11 @@ class Publisher:
 
 
 class Mailbox:
-    """Hands tasks to threads of its own. Enqueuing never blocks, and a task that is already waiting is not added."""
+    """Hands tasks to threads of its own. Enqueuing never blocks, and no more than `copies` of one task wait."""
 
-    def __init__(self, handle: Enqueue, name: str, thread_count: int = 1) -> None:
-        self._handle = handle
-        self._waiting: dict[Task, None] = {}
+    def __init__(self, handle: Enqueue, name: str, thread_count: int = 1, copies: int = 1) -> None:
+        self._handle, self._copies = handle, copies
+        self._waiting: dict[Task, int] = {}
         self._changed = threading.Condition()
         self._closed = False
         self._threads = [threading.Thread(target=self._serve, name=name, daemon=True) for _ in range(thread_count)]
@@ -106,7 +118,7 @@ class Mailbox:
 
     def __call__(self, task: Task) -> None:
         with self._changed:
-            self._waiting[task] = None
+            self._waiting[task] = min(self._waiting.get(task, 0) + 1, self._copies)
             self._changed.notify()
 
     def close(self, wait_seconds: float = 0.5) -> None:
@@ -124,5 +136,6 @@ class Mailbox:
                 if self._closed:
                     return
                 task = next(iter(self._waiting))
-                del self._waiting[task]
+                if copies_left := self._waiting.pop(task) - 1:
+                    self._waiting[task] = copies_left
             self._handle(task)

@@ -4,8 +4,10 @@ import pytest
 
 from tests.harness import Proxy, wait_until
 from tests.harness.processes import LOOPBACK
-from tests.system.faults import ACCEPT_SECONDS, RESUME_SECONDS, assert_within
+from tests.system.faults import ACCEPT_SECONDS, RESUME_SECONDS, assert_within, wait_for_workers
 from tests.system.traffic import get
+
+pytestmark = pytest.mark.faults
 
 
 def queues(redis):
@@ -13,21 +15,45 @@ def queues(redis):
     return {name: redis.lrange(name, 0, -1) for name in redis.scan_iter(_type="list")}
 
 
-@pytest.mark.cluster(workers=1)
-@pytest.mark.parametrize("fault", ["stopped", "frozen"])
-def test_while_redis_is_away_events_are_accepted_and_reads_go_on(cluster, traffic, fault):
-    redis = cluster.redis
-    leave, come_back = (redis.kill, redis.start) if fault == "stopped" else (redis.freeze, redis.thaw)
-    leave()
+def assert_all_goes_on(traffic, fault):
+    """The fault lasts throughout, so it makes no difference for how long it would go on."""
     readings = len(traffic.readings)
-    receipts = traffic.send_more(60)
+    receipts = traffic.send_more(30)
     traffic.wait_for(lambda: len(traffic.readings) > readings + 10, "reads to go on")
     assert traffic.repeats == 0
     assert_within(ACCEPT_SECONDS, max(receipt.seconds for receipt in receipts), f"accepting with Redis {fault}")
-    traffic.hush()
-    assert traffic.pending() > 0
-    come_back()
-    assert_within(RESUME_SECONDS, traffic.settle(), f"resuming after Redis was {fault}")
+    assert_within(RESUME_SECONDS, traffic.settle(), f"applying with Redis {fault}")
+    assert_within(RESUME_SECONDS, traffic.ask_a_question(), f"answering with Redis {fault}")
+
+
+@pytest.mark.cluster(workers=1)
+def test_all_goes_on_while_redis_is_stopped_frozen_or_full_and_the_workers_return_to_it(cluster, traffic):
+    redis = cluster.redis
+
+    def limit_memory(byte_count):
+        with redis.client() as client:
+            client.config_set("maxmemory", byte_count)
+            client.client_kill_filter(_type="normal", skipme=True)  # A worker writes to Redis only as it connects.
+
+    for fault, leave, come_back in [
+        ("stopped", redis.kill, lambda: redis.start().wait_ready()),
+        ("frozen", redis.freeze, redis.thaw),
+        ("full", lambda: limit_memory(1), lambda: limit_memory(0)),
+    ]:
+        leave()
+        assert_all_goes_on(traffic, fault)
+        come_back()
+        wait_for_workers(cluster)
+    traffic.prove()
+    assert "worker exited" not in cluster.workers[0].log
+
+
+@pytest.mark.cluster(workers=1, proxied=True)
+def test_all_goes_on_while_the_way_to_redis_is_silent_and_the_workers_return_to_it(cluster, traffic):
+    cluster.redis_proxy.swallow()
+    assert_all_goes_on(traffic, "out of reach")
+    cluster.redis_proxy.restore()
+    wait_for_workers(cluster)
     traffic.prove()
 
 

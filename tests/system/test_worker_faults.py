@@ -1,12 +1,33 @@
 """Whatever happens to a worker, each accepted event is applied once and in order."""
 
+import os
+import signal
+import sys
+
 import pytest
 
 from tests.harness import wait_until
 from tests.harness.postgres import connect
-from tests.system.faults import RESUME_SECONDS, Snare, assert_within, wait_for_workers
+from tests.system.faults import (
+    RESUME_SECONDS,
+    Snare,
+    alive,
+    assert_a_hangup_adds_no_process,
+    assert_within,
+    wait_for_workers,
+)
 from tests.system.model import Model, grid_document
 from tests.system.traffic import Traffic, create, finished, get
+
+pytestmark = pytest.mark.faults
+
+SPAWNING = [
+    sys.executable,
+    "-c",
+    "import billiard, multiprocessing; billiard.set_start_method('spawn'); multiprocessing.set_start_method('spawn');"
+    "from flowmend.cli import main; main()",
+]
+"""The command as on macOS, where neither library forks."""
 
 
 @pytest.mark.cluster(workers=1)
@@ -46,6 +67,25 @@ def test_a_job_frozen_in_mid_transaction_is_taken_over_and_does_no_harm_when_it_
     traffic.send_more()
     next(other for other in cluster.workers if other is not worker).kill()  # the rest is up to the one that woke
     traffic.prove()
+
+
+@pytest.mark.cluster(workers=1, program=SPAWNING)
+def test_a_worker_whose_children_are_spawned_runs_jobs_and_they_end_with_it(cluster):
+    (worker,) = cluster.workers
+    children = [child for child in worker.children() if "spawn_main" in " ".join(child.cmdline())]
+    assert len(children) == 3
+    with Traffic(cluster) as traffic:
+        traffic.prove()
+    with cluster.redis.client() as redis:
+        wait_until(lambda: not any(redis.scan_iter(_type="list")), "the tasks to be taken")
+    assert '"level":"ERROR"' not in worker.log
+    os.kill(worker.pid, signal.SIGKILL)
+    wait_until(lambda: not any(map(alive, children)), "the children to end")
+
+
+@pytest.mark.cluster(workers=1)
+def test_a_hangup_adds_no_process(cluster):
+    assert_a_hangup_adds_no_process(cluster)
 
 
 @pytest.mark.cluster(workers=1)

@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 
 from flowmend_service import tasks
 from flowmend_service.errors import NotFound, Unavailable
@@ -26,6 +27,8 @@ SWEEP_SECONDS = 1.0
 _TURN_SECONDS = 1.0
 """After this long a task goes to the back of its queue, so that one busy network cannot keep a worker to itself."""
 
+Work = revisions.Claim | questions.Step
+
 logger = logging.getLogger(__name__)
 
 
@@ -36,11 +39,14 @@ class Runner:
         self._database, self._settings, self._enqueue = database, settings, enqueue
         self._warm = WarmFlows(database, settings.warm_bytes)
         self._answerer = Answerer(self._warm, settings, enqueue)
+        self._interrupted: list[Work] = []
+        """By an outage, which is not the job's fault. Until it is released, its attempt counts like a crash."""
 
     def __call__(self, task: Task) -> None:
         """Never raises: the sweep sends another for whatever is left undone."""
         turn_ends = time.monotonic() + _TURN_SECONDS
         with _errors_logged():
+            self._release_interrupted()
             while self._work_once(task):
                 if time.monotonic() > turn_ends:
                     self._enqueue(task)
@@ -73,7 +79,7 @@ class Runner:
             self._enqueue(tasks.answer(kind))
         return more
 
-    def _attempt(self, work: revisions.Claim | questions.Step, job: Job, do: Callable[[], None]) -> None:
+    def _attempt(self, work: Work, job: Job, do: Callable[[], None]) -> None:
         with log_context(**identify(job)):
             try:
                 with work.renewed():
@@ -81,15 +87,23 @@ class Runner:
             except (LeaseLost, NotFound):
                 log(logger, logging.INFO, "job dropped: it was deleted, or has passed to another worker")
             except Unavailable:
-                with suppress(LeaseLost):
-                    work.release(count_attempt=False)  # An outage is not the job's fault.
+                self._interrupted.append(work)
+                self._release_interrupted()
                 raise
             except Exception:
                 logger.exception("job crashed")
                 with suppress(LeaseLost):
                     work.release(count_attempt=True)
 
+    def _release_interrupted(self) -> None:
+        for work in self._interrupted.copy():
+            with suppress(LeaseLost):
+                work.release(count_attempt=False)
+            with suppress(ValueError):  # Another thread was quicker.
+                self._interrupted.remove(work)
 
+
+@cache
 def load_kernels() -> None:
     """Before any job, and before any fork, so that no event waits for the compiler."""
     log(logger, logging.INFO, "loading the solver; the first start compiles it, which takes about a minute")
@@ -98,12 +112,13 @@ def load_kernels() -> None:
     gc.set_threshold(50_000)  # Loading a network makes millions of tuples, none of them in a cycle.
 
 
-def sweep(database: Database, enqueue: tasks.Enqueue) -> None:
-    """Enqueue a task for all work that nobody is doing. Never raises."""
+def sweep(database: Database, enqueue: tasks.Enqueue, queue: str | None = None) -> None:
+    """Enqueue a task for all work that nobody is doing, or all that of one queue. Never raises."""
     with _errors_logged():
         network_ids, kinds = backlog.of_all(database)
         for task in (*map(tasks.rebalance, network_ids), *map(tasks.answer, kinds)):
-            enqueue(task)
+            if queue in (None, task.queue):
+                enqueue(task)
 
 
 @contextmanager

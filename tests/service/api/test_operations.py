@@ -6,8 +6,9 @@ from datetime import timedelta
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
+from psycopg.conninfo import conninfo_to_dict
 from pydantic import ValidationError
-from sqlalchemy import delete, update
+from sqlalchemy import delete, make_url, update
 
 from flowmend_service.logs import JsonFormatter
 from flowmend_service.settings import Settings, explain
@@ -106,6 +107,13 @@ def test_a_requests_id_follows_its_job_through_the_log(lite, caplog):
         ({"database_url": "mysql://secret@host/name"}, "FLOWMEND_DATABASE_URL: must name a PostgreSQL"),
         ({"database_url": "sqlite://"}, "SQLite file"),
         ({"database_url": "sqlite:///file", "broker_url": "redis://:secret@host"}, "needs PostgreSQL"),
+        ({"database_url": "postgresql://user:the@secret@host/name"}, "write an @ in a password as %40"),
+        ({"database_url": "postgresql://user:secret@/name?host=a,b&port=1,2,3"}, "is not a URL"),
+        ({"broker_url": "amqp://:secret@host"}, "FLOWMEND_BROKER_URL: is not a URL"),
+        ({"broker_url": "redis://:secret/0"}, "FLOWMEND_BROKER_URL: is not a URL"),
+        ({"broker_url": "redis://host?passwd=secret"}, "unknown option 'passwd'"),
+        ({"broker_url": "rediss://host?ssl_cert_reqs=secret"}, "a value for ssl_cert_reqs"),
+        ({"broker_url": "rediss://host?ssl_ca_certs=secret.pem"}, "a file in ssl_ca_certs"),
         ({"admin_key": "secret"}, "FLOWMEND_ADMIN_KEY"),
         ({"max_edges": 0}, "FLOWMEND_MAX_EDGES"),
     ],
@@ -115,6 +123,22 @@ def test_a_bad_setting_is_named_and_its_value_is_not(given, words):
         Settings(**given)
     assert words in explain(caught.value)
     assert "secret" not in explain(caught.value)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        "postgresql://desk:a%2Fb@one:5433,two,[::1]:5434/flows?sslmode=require",
+        "postgres://one,two/flows",
+        "postgresql://%2Frun%2Fpostgresql/flows",
+        "postgresql://[::1]:5433/flows",
+        "postgresql:///flows?host=one,two&port=1,2&options=-csearch_path%3Dflowmend",
+    ],
+)
+def test_a_url_of_postgresql_means_what_it_does_to_libpq(given):
+    url = make_url(Settings(database_url=given).database_url)
+    ours, theirs = url.get_dialect()().create_connect_args(url)[1], conninfo_to_dict(given)
+    assert {name: str(value) for name, value in ours.items()} == theirs
 
 
 def test_a_network_may_have_any_printable_name(lite):
