@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, NoReturn
 
 import typer
@@ -73,9 +74,9 @@ def worker(
 
 @commands.command()
 def migrate() -> None:
-    """Bring the database to the current schema. The other commands do so too."""
+    """Bring the database to the current schema. The other commands do so too, except `backup` and `restore`."""
     with _installation() as (_, database):
-        typer.echo(f"{database.url} is up to date")
+        typer.echo(f"{database} is up to date")
 
 
 @commands.command()
@@ -102,6 +103,29 @@ def prune(
     with _installation() as (_, database):
         trimmed = maintenance.prune(database, datetime.now(UTC) - timedelta(days=keep_days), network)
     typer.echo(f"deleted {trimmed.jobs:,} jobs and {trimmed.versions:,} old versions of edges and nodes")
+
+
+@commands.command()
+def backup(file: Annotated[Path, typer.Argument(help="The file to write. It must not exist yet.")]) -> None:
+    """Copy the database to a file, as it is at one moment, and check the copy. The service may go on running."""
+    from flowmend_service.store import backups
+
+    with _installation(migrate=False) as (_, database):
+        copied = backups.back_up(database, file)
+        typer.echo(f"backed up {copied} from {database} to {file}, and checked them")
+
+
+@commands.command()
+def restore(
+    file: Annotated[Path, typer.Argument(help="A backup, of either kind of database.")],
+    replace: Annotated[bool, typer.Option("--replace", help="Delete what the database holds now.")] = False,
+) -> None:
+    """Put a backup into the database, whole or not at all, and check it. Stop the service first."""
+    from flowmend_service.store import backups
+
+    with _installation(migrate=False) as (_, database):
+        copied = backups.restore(database, file, replace=replace)
+        typer.echo(f"restored {copied} from {file} to {database}, and checked them")
 
 
 @key_commands.command("create")
@@ -143,8 +167,8 @@ def revoke_key(name: Annotated[str, typer.Argument(help="The key's name.")]) -> 
 
 
 @contextmanager
-def _installation(*, daemon: bool = False) -> Iterator[tuple["Settings", "Database"]]:
-    """The settings and the migrated database. What a user can put right ends the command with a plain message."""
+def _installation(*, daemon: bool = False, migrate: bool = True) -> Iterator[tuple["Settings", "Database"]]:
+    """The settings and the database. What a user can put right ends the command with a plain message."""
     from pydantic import ValidationError
     from sqlalchemy.exc import DatabaseError
 
@@ -152,7 +176,8 @@ def _installation(*, daemon: bool = False) -> Iterator[tuple["Settings", "Databa
     from flowmend_service.errors import Refusal, Unavailable
     from flowmend_service.logs import configure_logging
     from flowmend_service.settings import Settings, explain
-    from flowmend_service.store.database import Database
+    from flowmend_service.store.backups import BackupError
+    from flowmend_service.store.database import Database, Unsuitable
     from massbalance.model.errors import MassBalanceError
 
     try:
@@ -163,12 +188,13 @@ def _installation(*, daemon: bool = False) -> Iterator[tuple["Settings", "Databa
         configure_logging(settings.log_level)
     with closing(Database(settings.database_url)) as database:
         try:
-            database.migrate()
+            if migrate:
+                database.migrate()
             yield settings, database
-        except (Unavailable, DatabaseError) as error:
-            cause = error.__cause__ if isinstance(error, Unavailable) else error
-            _fail(f"cannot use {database.url} (FLOWMEND_DATABASE_URL): {getattr(cause, 'orig', cause)}")
-        except (Refusal, MassBalanceError, UnknownSchema) as error:
+        except (Unavailable, Unsuitable, DatabaseError) as error:
+            cause = (error.__cause__ if isinstance(error, Unavailable) else None) or error
+            _fail(f"cannot use {database} (FLOWMEND_DATABASE_URL): {getattr(cause, 'orig', cause)}")
+        except (Refusal, MassBalanceError, UnknownSchema, BackupError) as error:
             _fail(str(error))
 
 

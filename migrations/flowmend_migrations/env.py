@@ -1,7 +1,7 @@
-"""Alembic's entry point. `migrations.upgrade` brings the connection, already in a transaction that holds the lock."""
+"""Alembic's entry point. `apply` brings the connection, already in a transaction that holds the lock."""
 
 from alembic import context
 
 if __name__ == "env_py":  # As Alembic loads it; a plain import does nothing.
-    context.configure(connection=context.config.attributes["connection"], render_as_batch=True)
+    context.configure(**context.config.attributes, render_as_batch=True)
     context.run_migrations()

@@ -32,7 +32,7 @@ class KeyNeeded(Refusal):
 
 
 class Forbidden(Refusal):
-    """The key's role is too low, or a service without keys was called from another site."""
+    """The key's role is too low, or a service without keys was called from another site or through a proxy."""
 
     status, name = 403, "forbidden"
 
@@ -130,7 +130,7 @@ class Broken(Refusal):
 
 
 class Unavailable(Refusal):
-    """The database does not answer. A write may have been stored: repeat it with the same Idempotency-Key."""
+    """The database is away or takes no writes. One may have been stored: repeat it with the same Idempotency-Key."""
 
     status, name = 503, "unavailable"
     retry_seconds = 2

@@ -75,7 +75,7 @@ def problem(refusal: Refusal, headers: Mapping[str, str] | None = None) -> Respo
     if isinstance(refusal, errors.KeyNeeded):
         headers["WWW-Authenticate"] = "Bearer"
     if isinstance(refusal, errors.Unavailable):
-        log(logger, logging.WARNING, "the database is away", cause=refusal.__cause__)
+        log(logger, logging.WARNING, "the database is away", cause=refusal.__cause__ or refusal)
     return Json(problem_body(refusal), refusal.status, headers, PROBLEM_JSON)
 
 

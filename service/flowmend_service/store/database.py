@@ -3,17 +3,18 @@
 Both drivers run in autocommit mode and transactions are begun by hand, so that each is exactly of the kind asked for.
 """
 
-import selectors
+import shutil
 import sqlite3
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, cast
 
 import psycopg
 from psycopg import sql
+from psycopg.errors import DiskFull, ReadOnlySqlTransaction
 from sqlalchemy import (
     ARRAY,
     Column,
@@ -29,36 +30,26 @@ from sqlalchemy import (
     exc,
     make_url,
 )
+from sqlalchemy.pool import ConnectionPoolEntry
 
 import flowmend_migrations
 from flowmend_service.errors import Unavailable
+from flowmend_service.store.postgresql import APPLICATION, Session
+from flowmend_service.urls import without_secrets
 
 CHANNEL = "flowmend"
 """Of PostgreSQL's LISTEN and NOTIFY."""
 
-_STATEMENT_SECONDS = 10.0
-_CONNECT_OPTIONS: dict[str, Any] = {
-    "connect_timeout": 3,
-    "keepalives_idle": 30,
-    "keepalives_interval": 5,
-    "keepalives_count": 3,
-}
-
-_POSTGRESQL_SESSION = """
-    SET application_name = 'flowmend';
-    SET TIME ZONE 'UTC';
-    -- A frozen process must not keep its locks.
-    SET idle_in_transaction_session_timeout = '8s';
-    SET lock_timeout = '9s';
-    -- Each of our queries has one index made for it. The statistics know nothing of a network that was loaded a moment
-    -- ago, and would have the planner scan or sort a million rows in the belief that there are none.
-    SET enable_seqscan = off;
-    SET enable_bitmapscan = off;
-    SET plan_cache_mode = force_custom_plan;
-    SET jit = off;
-"""
+_ENCODINGS = ("UTF8", "SQL_ASCII")
+"""Those that can hold any id. The second stores the bytes that it is given."""
+_LEAST_FREE_BYTES = 1 << 20
+_DISK_FULL = "the database's disk is full"
 _SQLITE_SESSION = ("busy_timeout = 30000", "synchronous = FULL", "foreign_keys = ON", "cache_size = -32000")
-_OneOffSelector = getattr(selectors, "PollSelector", selectors.SelectSelector)  # epoll takes four system calls.
+_SQLITE_ALONE = "PRAGMA busy_timeout = 2000; PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT"
+_OTHER_SESSIONS = f"""
+    SELECT count(*) FROM pg_stat_activity
+    WHERE datname = current_database() AND application_name = '{APPLICATION}' AND pid <> pg_backend_pid()
+"""
 _OUTAGES = (
     exc.OperationalError,
     exc.InterfaceError,
@@ -68,22 +59,8 @@ _OUTAGES = (
 )
 
 
-class ImpatientConnection(psycopg.Connection[Any]):
-    """Gives up on a server that has gone silent, where psycopg would wait for ever."""
-
-    patience_seconds: float | None = _STATEMENT_SECONDS
-
-    def wait(self, gen: Any, interval: float = 0.1, timeout: float | None = None) -> Any:
-        if timeout is not None or self.patience_seconds is None:
-            return super().wait(gen, interval, timeout)
-        deadline = time.monotonic() + self.patience_seconds
-        try:
-            return super().wait(gen, interval, self.patience_seconds)
-        except Exception:
-            if time.monotonic() < deadline:
-                raise
-            self.pgconn.finish()
-            raise psycopg.OperationalError(f"no answer in {self.patience_seconds:g} seconds") from None
+class Unsuitable(Exception):
+    """The database answers, but the service cannot work with it as it is set up."""
 
 
 class Database:
@@ -106,13 +83,24 @@ class Database:
         """Told of each announcement, on SQLite. PostgreSQL tells every process that listens on CHANNEL."""
         self.server_started_at: object = None
         """Of PostgreSQL. A server that has started since may be a replica or a backup, with another history."""
+        self._lost_at = float("-inf")
+        """When a session last broke or turned read-only. Those that were idle then have likely met the same fate."""
         # SQLite's own busy handler starves some writers.
         self._write_lock: AbstractContextManager[object] = threading.Lock() if self.is_sqlite else nullcontext()
         if self.is_sqlite:
             event.listen(self.engine, "connect", _prepare_sqlite)
         else:
             event.listen(self.engine, "do_connect", lambda *_: self.connect_to_postgresql())
-            event.listen(self.engine, "checkout", _check_still_open)
+            event.listen(self.engine, "checkout", self._check_still_good)
+            event.listen(self.engine, "checkin", _put_by)
+
+    def __str__(self) -> str:
+        return without_secrets(self.url)
+
+    @property
+    def file(self) -> Path:
+        """Of SQLite."""
+        return Path(self.url.database or "")
 
     @property
     def version(self) -> str:
@@ -120,23 +108,44 @@ class Database:
         dialect = self.engine.dialect
         return f"{dialect.name} {'.'.join(map(str, dialect.server_version_info or ()))}"
 
-    def connect_to_postgresql(self) -> ImpatientConnection:
+    def connect_to_postgresql(self) -> Session:
         """A connection outside the pool."""
-        arguments, options = self.engine.dialect.create_connect_args(self.url)
-        connection = ImpatientConnection.connect(*arguments, **{**_CONNECT_OPTIONS, **options}, autocommit=True)
-        connection.execute(_POSTGRESQL_SESSION)
-        self.server_started_at = connection.execute("SELECT pg_postmaster_start_time()").fetchone()
-        return connection
+        session = Session.open(self._options)
+        self.server_started_at = session.server_started_at
+        return session
+
+    def check_set_up(self, *, any_encoding: bool = False) -> None:
+        """Raise Unsuitable now for what would fail at some later request."""
+        if self.is_sqlite:
+            return
+        with _outages():
+            if Session.would_be_shared(self._options):
+                raise Unsuitable(
+                    "a pooler shares its sessions between transactions, and Flowmend needs LISTEN and session "
+                    "settings; connect directly, or give PgBouncer pool_mode=session for this database"
+                )
+        with self.look() as connection:
+            encoding = _driver(connection).info.parameter_status("server_encoding")
+        if encoding not in _ENCODINGS and not any_encoding:
+            raise Unsuitable(
+                f"its encoding is {encoding}, which cannot hold every id; use a database made with ENCODING 'UTF8'. "
+                "`flowmend backup` and `flowmend restore` move your data there"
+            )
+
+    def check_takes_writes(self) -> None:
+        """Raise Unavailable unless the database answers, and an event could be stored."""
+        with self.look() as connection:
+            if self.is_sqlite:
+                connection.exec_driver_sql("PRAGMA schema_version").scalar()
+                if shutil.disk_usage(self.file.parent).free < _LEAST_FREE_BYTES:
+                    raise Unavailable(_DISK_FULL)
+            elif connection.exec_driver_sql("SHOW transaction_read_only").scalar() == "on":
+                raise ReadOnlySqlTransaction("the server is read-only")
 
     def migrate(self) -> None:
         """Bring the schema up to date, making a SQLite file if need be."""
-        if self.is_sqlite:
-            try:
-                Path(self.url.database or "").parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise Unavailable("the database's folder cannot be made") from error
-        with self._write_lock, self.look(patient=True) as connection:
-            flowmend_migrations.upgrade(connection)
+        with self.changing_schema() as connection:
+            flowmend_migrations.apply(connection)
 
     def close(self) -> None:
         self.engine.dispose()
@@ -144,21 +153,23 @@ class Database:
     @contextmanager
     def look(self, *, patient: bool = False) -> Iterator[Connection]:
         """No transaction: for a single query. `patient` lifts the time limit on statements."""
-        try:
-            with self.engine.connect() as connection:
-                if not self.is_sqlite:
-                    _driver(connection).patience_seconds = None if patient else _STATEMENT_SECONDS
+        with _outages(), self.engine.connect() as connection:
+            if not self.is_sqlite:
+                _driver(connection).patient = patient
+            try:
                 yield connection
-        except (exc.SQLAlchemyError, psycopg.Error, sqlite3.Error) as error:
-            if isinstance(error, _OUTAGES) or getattr(error, "connection_invalidated", False):
-                raise Unavailable("the database is not available") from error
-            raise
+            except (exc.DBAPIError, psycopg.Error) as error:
+                if connection.invalidated or isinstance(getattr(error, "orig", error), ReadOnlySqlTransaction):
+                    self._lost_at = time.monotonic()
+                raise
 
     @contextmanager
-    def read(self) -> Iterator[Connection]:
-        """A transaction in which every query sees the same moment."""
-        with self.look() as connection:
-            _command(connection, "BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+    def read(self, *, patient: bool = False) -> Iterator[Connection]:
+        """A transaction in which every query sees the same moment. A `patient` one may also pause between them."""
+        begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+        begin += "; SET LOCAL idle_in_transaction_session_timeout = 0" if patient else ""
+        with self.look(patient=patient) as connection:
+            _command(connection, "BEGIN" if self.is_sqlite else begin)
             yield connection
             _command(connection, "COMMIT")  # A rollback would make psycopg forget its prepared statements.
 
@@ -181,6 +192,29 @@ class Database:
         for notice in notices if self.is_sqlite else ():
             for listener in self.local_listeners:
                 listener(notice)
+
+    @contextmanager
+    def changing_schema(self, *, alone: bool = False) -> Iterator[Connection]:
+        """A transaction for migrations. With `alone`, raise Unsuitable if another process has the database open."""
+        self.check_set_up()
+        if self.is_sqlite:
+            try:
+                self.file.parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise Unavailable("the database's folder cannot be made") from error
+        with self._write_lock, self.look(patient=True) as connection:
+            if alone and not _is_alone(connection):
+                raise Unsuitable("it is in use; stop every `flowmend serve` and `flowmend worker` first")
+            with flowmend_migrations.changing_schema(connection):
+                yield connection
+
+    @property
+    def _options(self) -> Mapping[str, Any]:
+        return self.engine.dialect.create_connect_args(self.url)[1]
+
+    def _check_still_good(self, session: Session, *_: object) -> None:
+        if session.idle_since < self._lost_at or session.was_closed_by_server():
+            raise exc.DisconnectionError
 
 
 def announce(connection: Connection, topic: int | str, news: str = "") -> None:
@@ -213,12 +247,27 @@ def insert_rows(connection: Connection, table: Table, rows: Sequence[Iterable[ob
 
 def end_stalled_sessions(connection: Connection) -> None:
     """Free the locks of our own processes that froze in the middle of a statement, where no server timeout applies."""
-    connection.exec_driver_sql("""
+    connection.exec_driver_sql(f"""
         SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-        WHERE datname = current_database() AND usename = current_user AND application_name = 'flowmend'
+        WHERE datname = current_database() AND usename = current_user AND application_name = '{APPLICATION}'
           AND state = 'active' AND wait_event IN ('ClientRead', 'ClientWrite') AND backend_xid IS NOT NULL
           AND query_start < clock_timestamp() - interval '10 seconds'
     """)
+
+
+@contextmanager
+def _outages() -> Iterator[None]:
+    try:
+        yield
+    except (exc.SQLAlchemyError, psycopg.Error, sqlite3.Error) as error:
+        cause = getattr(error, "orig", error)
+        if isinstance(cause, ReadOnlySqlTransaction):
+            raise Unavailable("the database is read-only") from error
+        if isinstance(cause, DiskFull) or getattr(cause, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL:
+            raise Unavailable(_DISK_FULL) from error
+        if isinstance(error, _OUTAGES) or getattr(error, "connection_invalidated", False):
+            raise Unavailable("the database is not available") from error
+        raise
 
 
 def _driver(connection: Connection) -> Any:
@@ -243,12 +292,29 @@ def _command(connection: Connection, text: str) -> None:
         driver.execute(text)
 
 
-def _check_still_open(driver: ImpatientConnection, *_: object) -> None:
-    """An idle connection has something to read only if the server has closed it. This costs less than a ping."""
-    with _OneOffSelector() as selector:
-        selector.register(driver.fileno(), selectors.EVENT_READ)
-        if selector.select(0):
-            raise exc.DisconnectionError
+def _is_alone(connection: Connection) -> bool:
+    """Allows a moment for processes that have just been stopped. On SQLite, others stay shut out from here on."""
+    if connection.dialect.name == "sqlite":
+        try:
+            _driver(connection).executescript(_SQLITE_ALONE)
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
+            return False
+        return True
+    for _ in range(20):
+        if not connection.exec_driver_sql(_OTHER_SESSIONS).scalar():
+            return True
+        time.sleep(0.1)
+    return False
+
+
+def _put_by(session: Session | None, entry: ConnectionPoolEntry) -> None:
+    if session is None:
+        return
+    session.idle_since = time.monotonic()
+    if session.began_read_only:  # It may stay so when the database no longer is.
+        entry.invalidate()
 
 
 def _prepare_sqlite(driver: Any, _: object) -> None:

@@ -36,7 +36,8 @@ def _listen(database: Database, hear: Callable[[str], object], ended: threading.
             with database.connect_to_postgresql() as connection:
                 connection.execute(f"LISTEN {CHANNEL}")
                 hear(EVERYTHING)
-                while not ended.is_set():
+                # After a failover, the old server may still answer, and has nothing more to announce.
+                while not ended.is_set() and connection.server_started_at == database.server_started_at:
                     for notice in connection.notifies(timeout=2):
                         if not ended.is_set():
                             hear(notice.payload)

@@ -3,7 +3,6 @@
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
-from sqlalchemy import select
 
 from flowmend_service import errors
 from flowmend_service.api import examples, schemas
@@ -34,12 +33,11 @@ async def check_liveness() -> Response:
 
 @router.get(
     "/readyz",
-    **route("Readiness", None, {200: json_reply("The database answers.", schemas.Health, _OK)}, [errors.Unavailable]),
+    **route("Readiness", None, {200: json_reply("Events can be stored.", schemas.Health, _OK)}, [errors.Unavailable]),
 )
 def check_readiness(context: Shared) -> Response:
-    """Redis does not count: events are accepted and reads go on without it."""
-    with context.database.look() as connection:
-        connection.execute(select(1))
+    """The database answers and takes writes. Redis does not count, as everything goes on without it."""
+    context.database.check_takes_writes()
     return Json(_OK)
 
 
