@@ -1,11 +1,13 @@
 """Who may come in: keys and their roles, or, while there are no keys, this machine only."""
 
 import ipaddress
+import re
 import time
 from urllib.parse import urlsplit
 
 from fastapi.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
+from starlette.types import Scope
 
 from flowmend_service.api.schemas import Caller
 from flowmend_service.errors import Busy, Forbidden, KeyNeeded
@@ -17,6 +19,9 @@ from massbalance.model.errors import quote
 
 HOW_TO_MAKE_A_KEY = "make one with `flowmend keys create NAME --role admin`, or set FLOWMEND_ADMIN_KEY"
 _SAFE_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})
+_HEALTH_CHECKS = frozenset({"/healthz", "/readyz"})
+"""They tell nothing, and simple monitors ask for them in HTTP/1.0."""
+_ADDED_BY_PROXIES = re.compile(r"via|(x-)?(original-)?forwarded(-.+)?|.*(real|client|connecting)-ip|x-envoy-.+")
 
 
 def is_loopback(host: str) -> bool:
@@ -60,16 +65,20 @@ class Gate:
             raise Forbidden(f"this needs the role {needed}, and key {quote(caller['name'])} has {caller['role']}")
         return caller
 
-    async def check_site(self, method: str, headers: Headers) -> None:
-        """Without keys, a page from elsewhere could act through the browser of someone on this machine."""
-        host, origin = headers.get("Host", ""), headers.get("Origin")
+    async def check_site(self, scope: Scope, headers: Headers) -> None:
+        """Without keys, anyone could act through a proxy on this machine, or a page through someone's browser."""
+        if self._has_keys:
+            return
+        method, host, origin = scope["method"], headers.get("Host", ""), headers.get("Origin")
         if not is_loopback(_host_name(host)):
             refusal = f"without keys the service answers only to localhost, not {quote(host)}; {HOW_TO_MAKE_A_KEY}"
+        elif scope["path"] not in _HEALTH_CHECKS and (sign := _sign_of_a_proxy(scope, headers)):
+            refusal = f"without keys the service answers no proxy, and this request has {sign}; {HOW_TO_MAKE_A_KEY}"
         elif method not in _SAFE_METHODS and origin is not None and not self._trusts(origin, host):
             refusal = f"without keys the service takes no writes from {quote(origin)}; see FLOWMEND_ALLOWED_ORIGINS"
         else:
             return
-        if not (self._has_keys or await run_in_threadpool(self.has_keys)):
+        if not await run_in_threadpool(self.has_keys):
             raise Forbidden(refusal)
 
     async def _recall(self, secret: str | None) -> Caller:
@@ -93,6 +102,13 @@ class Gate:
             detail = f"past the limit of {per_minute} requests a minute (FLOWMEND_MAX_REQUESTS_PER_MINUTE)"
             raise Busy(detail, retry_seconds=(1 - left) * 60 / per_minute)
         self._allowances[name] = left - 1, moment
+
+
+def _sign_of_a_proxy(scope: Scope, headers: Headers) -> str | None:
+    if name := next(filter(_ADDED_BY_PROXIES.fullmatch, headers), None):
+        return f"the header {quote(name)}"
+    # A plain `proxy_pass` in nginx adds no header, and even sends our own address as the Host.
+    return "the version HTTP/1.0, as those from nginx do" if scope["http_version"] == "1.0" else None
 
 
 def _host_name(host: str) -> str:

@@ -21,7 +21,7 @@ from pydantic import TypeAdapter
 from flowmend_service import dashboard
 from flowmend_service.api import bodies, schemas
 from flowmend_service.api.context import Context
-from flowmend_service.api.middleware import RequestMiddleware
+from flowmend_service.api.middleware import HeadMiddleware, RequestMiddleware, SubPathMiddleware
 from flowmend_service.api.replies import handle_errors
 from flowmend_service.api.routes import history, jobs, networks, operations, state
 from flowmend_service.logs import log
@@ -33,6 +33,8 @@ Exact maximum flow and minimum cut of stored networks, kept current as parts fai
 Amounts are exact decimals: JSON numbers or numeric strings in, JSON numbers with every digit out. Once any key has been
 made, each route needs a key with the role in its `x-role`, or a higher one: `read`, `operate`, `admin`.
 """
+
+_EXPOSED_HEADERS = ("Content-Disposition", "ETag", "Flowmend-Ignored", "Location", "Retry-After", "X-Request-ID")
 
 ROUTERS = (networks.router, jobs.router, state.router, history.router, operations.router)
 
@@ -60,14 +62,16 @@ def create_app(context: Context) -> FastAPI:
     dashboard.mount(app)
     handle_errors(app)
     app.add_middleware(GZipMiddleware, minimum_size=16_000, compresslevel=1)
+    app.add_middleware(HeadMiddleware)
+    app.add_middleware(SubPathMiddleware)
     app.add_middleware(RequestMiddleware, gate=context.gate)
     if context.settings.allowed_origins:
         app.add_middleware(
             CORSMiddleware,
             allow_origins=context.settings.allowed_origins,
-            allow_methods=["GET", "POST", "DELETE"],
+            allow_methods=["GET", "HEAD", "POST", "PUT", "DELETE"],
             allow_headers=["*"],
-            expose_headers=["Content-Disposition", "ETag", "Location", "Retry-After", "X-Request-ID"],
+            expose_headers=_EXPOSED_HEADERS,
         )
     app.openapi = cache(partial(_describe, app))  # type: ignore[method-assign]
     return app

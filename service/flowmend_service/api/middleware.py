@@ -1,9 +1,11 @@
-"""What surrounds every request: its id, the checks that need no route, the last resort for errors, and its log line."""
+"""What surrounds every request, whatever its route."""
 
+import errno
 import logging
 import re
 import time
 import uuid
+from contextlib import suppress
 from urllib.parse import unquote_to_bytes
 
 from starlette.datastructures import Headers, MutableHeaders
@@ -11,16 +13,20 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from flowmend_service.api.access import Gate
 from flowmend_service.api.replies import problem
-from flowmend_service.errors import BadRequest, Broken, Refusal
+from flowmend_service.errors import BadRequest, Broken, Refusal, Unavailable
 from flowmend_service.logs import log, log_context
 
 _USABLE_ID = re.compile(r"[\w.:-]{1,100}", re.ASCII)
 _PROBES = frozenset({"/healthz", "/readyz", "/metrics"})
+_SUB_PATH = re.compile(r"(/[\w.~%-]+)*", re.ASCII)
+"""It is written into `/docs` as it is, so it holds nothing that means something there."""
 
 logger = logging.getLogger(__name__)
 
 
 class RequestMiddleware:
+    """The request's id, the checks that need no route, the last resort for errors, and its log line."""
+
     def __init__(self, app: ASGIApp, gate: Gate) -> None:
         self._app, self._gate = app, gate
 
@@ -43,15 +49,14 @@ class RequestMiddleware:
         with log_context(request_id=request_id):
             try:
                 _check_address(scope)
-                await self._gate.check_site(scope["method"], headers)
+                await self._gate.check_site(scope, headers)
                 await self._app(scope, receive, send_marked)
             except Exception as error:
                 if not isinstance(error, Refusal) or status is not None:
                     logger.exception("request failed")
                 # A reply that has begun is left unfinished, which tells the client that it is not whole.
                 if status is None:
-                    refusal = error if isinstance(error, Refusal) else Broken(f"request {request_id} failed")
-                    await problem(refusal)(scope, receive, send_marked)
+                    await problem(_as_refusal(error, request_id))(scope, receive, send_marked)
             log(
                 logger,
                 logging.DEBUG if scope["path"] in _PROBES and status == 200 else logging.INFO,
@@ -63,6 +68,59 @@ class RequestMiddleware:
                 sender=state.get("caller", {}).get("name"),
                 job_id=state.get("job_id"),
             )
+
+
+class SubPathMiddleware:
+    """For a proxy that serves us below a path, takes it off each request, and names it in X-Forwarded-Prefix."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        prefix = Headers(scope=scope).get("X-Forwarded-Prefix", "").rstrip("/") if scope["type"] == "http" else ""
+        if not prefix:
+            await self._app(scope, receive, send)
+            return
+        if not _SUB_PATH.fullmatch(prefix):
+            raise BadRequest("X-Forwarded-Prefix is not a plain path such as /flowmend")
+
+        async def send_below(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                if headers.get("Location", "").startswith("/"):
+                    headers["Location"] = prefix + headers["Location"]
+            await send(message)
+
+        await self._app({**scope, "root_path": prefix, "path": prefix + scope["path"]}, receive, send_below)
+
+
+class HeadMiddleware:
+    """Answers HEAD with the headers of GET. The route is stopped there, as a stream would have no end."""
+
+    class _Answered(Exception):
+        pass
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") != "HEAD":
+            await self._app(scope, receive, send)
+            return
+
+        async def send_headers(message: Message) -> None:
+            await send(message)
+            await send({"type": "http.response.body"})
+            raise self._Answered
+
+        with suppress(self._Answered):
+            await self._app({**scope, "method": "GET"}, receive, send_headers)
+
+
+def _as_refusal(error: Exception, request_id: str) -> Refusal:
+    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        return Unavailable("the disk of the server's temporary folder is full")
+    return error if isinstance(error, Refusal) else Broken(f"request {request_id} failed")
 
 
 def _check_address(scope: Scope) -> None:

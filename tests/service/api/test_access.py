@@ -102,6 +102,27 @@ def test_without_keys_only_this_machines_names_are_answered(lite):
 
 
 @pytest.mark.parametrize(
+    "name", ["Forwarded", "Via", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP", "CF-Connecting-IP"]
+)
+def test_without_keys_a_request_that_shows_a_proxy_is_refused(lite, name):
+    assert name.lower() in refusal(lite.client.get(PATH, headers={name: "127.0.0.1"}), 403, "forbidden")
+
+
+def test_a_sub_path_is_only_a_path_and_head_needs_a_key_too(lite):
+    reader = bearer(keys.create(lite.database, "desk", Role.READ))
+    for prefix in ("flowmend", "//elsewhere.test", "/a'b", "/a b"):
+        assert refusal(lite.client.get("/docs", headers={"X-Forwarded-Prefix": prefix}), 400, "bad-request")
+    assert [lite.client.head(PATH, headers=headers).status_code for headers in ({}, reader)] == [401, 200]
+    assert lite.client.head(f"{PATH}/events", headers=reader).status_code == 405
+
+
+def test_an_allowed_site_may_put_and_may_read_our_headers(make_rig):
+    client, origin = make_rig(allowed_origins="https://wall.test").client, {"Origin": "https://wall.test"}
+    assert client.options(PATH, headers=origin | {"Access-Control-Request-Method": "PUT"}).status_code == 200
+    assert "Flowmend-Ignored" in client.get(PATH, headers=origin).headers["Access-Control-Expose-Headers"]
+
+
+@pytest.mark.parametrize(
     ("origin", "status"),
     [("http://localhost", 202), ("https://wall.test", 202), ("http://localhost:81", 403), ("null", 403)],
 )
