@@ -5,13 +5,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint soak bench check-install pins
+.PHONY: run test test-faults lint soak bench check-install check-versions pins
 
 run: .venv/has-flowmend
 	$(BIN)/flowmend serve --demo $(ARGS)
 
 test: .venv/has-test-extra
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m "not faults" $(ARGS)
+
+# These wait for much of their time, so there are more processes than two cores would get.
+test-faults: .venv/has-test-extra
+	$(BIN)/pytest --numprocesses 3 --dist worksteal -m faults $(ARGS)
 
 lint: .venv/has-lint-extra
 	$(BIN)/ruff check .
@@ -28,6 +32,9 @@ bench: .venv/has-bench-extra
 
 check-install: .venv/has-test-extra
 	$(BIN)/pytest tests/system/check_install.py $(ARGS)
+
+check-versions: .venv/has-test-extra
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup tests/system/check_versions.py $(ARGS)
 
 # Needs uv. ARGS=--upgrade moves every pin to its newest release.
 pins:
