@@ -14,8 +14,15 @@ from massbalance.model.amounts import to_decimal
 from massbalance.model.errors import InvalidNetwork, quote
 from massbalance.model.limits import DEFAULT_LIMITS
 
-FORMATS = ("json", "csv", "xlsx", "tntp", "dimacs", "epanet", "gaslib", "geojson", "graphml")
-_TABLES = ("csv", "xlsx", "geojson", "graphml")
+FORMATS = (
+    *("json", "csv", "xlsx", "tntp", "dimacs", "epanet", "gaslib", "geojson", "graphml"),
+    *("gpkg", "shapefile", "matsim"),
+)
+GIS_FORMATS = ("geojson", "gpkg", "shapefile")
+ROADS = "roads"
+"""The default capacity that is estimated from a road's class."""
+
+_TABLES = ("csv", "xlsx", "graphml", *GIS_FORMATS)
 _WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "point": ".", "dot": "."}
 
 
@@ -37,6 +44,14 @@ def _ids(value: object) -> tuple[str, ...]:
     return tuple(checks.identifier(DEFAULT_LIMITS.max_id_length * 16, id) for id in ids)
 
 
+def _roles(value: object) -> tuple[tuple[str, str], ...]:
+    items = value.items() if isinstance(value, Mapping) else (item.partition("=")[::2] for item in _ids(value))
+    pairs = tuple((checks.text(role).strip(), checks.text(heading).strip()) for role, heading in items)
+    if not all(map(all, pairs)) or len(dict(pairs)) < len(pairs):
+        raise ValueError(f"is {quote(value)}, not a list such as supply=Inflow,demand=Outflow with each role once")
+    return pairs
+
+
 def _decimals(value: object) -> int:
     is_digit = isinstance(value, str) and len(value) == 1 and value.isdecimal()
     return checks.decimal_places(int(str(value)) if is_digit else value)
@@ -56,7 +71,9 @@ def _tolerance(value: object) -> float:
     return number
 
 
-def _default_capacity(value: object) -> Decimal:
+def _default_capacity(value: object) -> Decimal | str:
+    if isinstance(value, str) and value.strip().lower() == ROADS:
+        return ROADS
     if cells.is_unlimited(value):
         return cells.UNLIMITED
     number = to_decimal(value)
@@ -118,8 +135,10 @@ class ReadOptions:
     two_way_column: str | None = _column("whether an edge runs both ways")
     one_way_column: str | None = _column("whether an edge runs one way only")
     two_way: bool | None = _option(cells.flag, "Edges run both ways unless the file says otherwise.", _TABLES)
-    default_capacity: Decimal | None = _option(
-        _default_capacity, "The capacity of edges that have none: a number, or unlimited.", _TABLES
+    default_capacity: Decimal | str | None = _option(
+        _default_capacity,
+        "The capacity of edges that have none: a number, unlimited, or roads for an estimate by road class.",
+        _TABLES,
     )
     encoding: str | None = _option(_encoding, "The text encoding, such as cp1250. Detected by default.")
     delimiter: str | None = _option(
@@ -128,8 +147,26 @@ class ReadOptions:
     decimal_mark: str | None = _option(_decimal_mark, "point or comma, for numbers such as 1,234.", _TABLES)
     sheet: str | None = _option(checks.text, "xlsx: the name of the sheet that holds the edges.", ("xlsx",))
     tolerance: float | None = _option(
-        _tolerance, "GeoJSON: join line ends that are this close, in the coordinates' unit.", ("geojson",)
+        _tolerance, "GIS layers: join line ends that are this close, in the coordinates' unit.", GIS_FORMATS
     )
+    failed_column: str | None = _column("whether an edge has failed")
+    state_column: str | None = _column("whether an edge is in service: open or closed, true or false")
+    direction_column: str | None = _column("each edge's direction: 1 forward, -1 backward, 0 both ways")
+    lanes_column: str | None = _column("each road's lanes. The capacity is then that of one lane")
+    edge_columns: tuple[tuple[str, str], ...] | None = _option(
+        _roles, "The columns with other roles in the edge table, as in mttr_hours=Repair,geometry=Shape.", _TABLES
+    )
+    node_columns: tuple[tuple[str, str], ...] | None = _option(
+        _roles, "The columns of the node table, by role, as in id=Site,demand=Peak."
+    )
+    ignore_columns: tuple[str, ...] | None = _option(
+        _ids, "Columns that are only attributes, whatever they are called, comma-separated."
+    )
+    exact_ids: bool | None = _option(cells.flag, "Keep ids apart that differ only in what cannot be seen.", _TABLES)
+    layers: tuple[str, ...] | None = _option(
+        _ids, "GeoPackage and shapefiles: the layers to read, comma-separated.", ("gpkg", "shapefile")
+    )
+    crs: str | None = _option(checks.text, "The system of the file's coordinates, such as EPSG:25832.")
 
     @classmethod
     def parse(cls, given: Mapping[str, object]) -> Self:
@@ -141,12 +178,13 @@ class ReadOptions:
         return cls(**values)
 
     @property
-    def columns(self) -> dict[str, str]:
-        """The columns that have been named, by what they hold."""
-        given = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
-        return {
-            name.removesuffix("_column"): value for name, value in given.items() if name.endswith("_column") and value
+    def named_edge_columns(self) -> dict[str, str]:
+        """The headings that the options give, by role."""
+        names = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        given = {
+            name.removesuffix("_column"): names[name] for name in names if name.endswith("_column") and names[name]
         }
+        return dict(self.edge_columns or ()) | given
 
     def without_effect(self, format: str) -> list[str]:
         """The names of the options that are set but mean nothing for this format."""

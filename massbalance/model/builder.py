@@ -24,7 +24,7 @@ from massbalance.model.terminals import Terminals
 
 T = TypeVar("T")
 
-_BATCH_SIZE = 250
+BATCH_SIZE = 250
 """Small enough that a batch's objects die young. Survivors set off full garbage collections, each of which walks all
 the ids so far, and reading would take quadratic time."""
 _AMOUNT_FIELDS = {field.key for part in PART_TYPES for field in part.fields.values() if field.kind.is_amount}
@@ -45,7 +45,7 @@ _shapes_for = lru_cache(maxsize=32)(_Shapes)
 
 def batches(items: Iterable[T]) -> Iterator[list[T]]:
     remaining = iter(items)
-    while batch := list(islice(remaining, _BATCH_SIZE)):
+    while batch := list(islice(remaining, BATCH_SIZE)):
         yield batch
 
 

@@ -54,6 +54,13 @@ def loads_lazily(data: bytes, *long_lists: str) -> Any:
     }
 
 
+def member(data: bytes, name: str) -> Any:
+    """One member of the outermost object, or None. The others are not decoded."""
+    data = _screened(data)
+    raw = _decode(_MEMBERS, data).get(name) if re.match(rb"\s*\{", data) else None
+    return None if raw is None else _decode(_VALUE, raw)
+
+
 def _items(raw: msgspec.Raw, whole: bytes) -> Iterator[Any]:
     items = _decode(_ITEMS, raw)
     for start in range(0, len(items), _ITEMS_AT_ONCE):

@@ -30,6 +30,9 @@ class Terminals:
     def count(self, limit: str) -> int:
         return len(self._named[limit])
 
+    def node_ids(self) -> list[str]:
+        return [values["node"] for named in self._named.values() for values, _ in named if "node" in values]
+
     def withdraw(self, node_ids: Iterable[str]) -> None:
         """Forget that these nodes were sources or sinks. One that gets its role back keeps all but its limit."""
         self._respell()

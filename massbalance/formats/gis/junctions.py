@@ -4,7 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import product
 
+import numpy as np
+
 Point = Sequence[float]
+
+_NEAR = 0.05
+"""For a loose end, as a share of the usual line's length. Other junctions have to be ten times closer."""
 
 
 class Junctions:
@@ -46,3 +51,30 @@ class Junctions:
                 for other, node_id in self._squares.get((square[0] + across, square[1] + up), ()):
                     if (distance := math.dist(point, other)) <= self._tolerance:
                         yield distance, node_id
+
+
+def near_misses(ends: Sequence[tuple[object, Point]]) -> list[tuple[float, object, object]]:
+    """Pairs of junctions that are far closer than the usual line is long, each with its gap, the closest first.
+
+    `ends` has each line's first junction and then its last, with their points.
+    """
+    numbers: dict[object, int] = {}
+    lines = np.array([numbers.setdefault(name, len(numbers)) for name, _ in ends], np.intp).reshape(-1, 2)
+    points = np.zeros((len(numbers), 2))
+    points[lines.ravel()] = np.array([point for _, point in ends]).reshape(-1, 2)
+    is_loose = np.bincount(lines.ravel()) == 1
+    gaps: dict[tuple[int, int], float] = {}
+    with np.errstate(all="ignore"):
+        lengths = np.hypot(*(points[lines[:, 0]] - points[lines[:, 1]]).T)
+        reach = _NEAR * np.median(lengths) if len(lengths) else 0
+        # Two points within reach share a square in one of four grids, which are shifted against each other.
+        for shift in product((0, reach), repeat=2) if 0 < reach < math.inf else ():
+            order = np.lexsort(np.floor((points + shift) / (2 * reach)).T)
+            pairs = np.sort(np.column_stack([order[:-1], order[1:]]))
+            gap = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
+            is_near = gap <= np.where(is_loose[pairs].any(axis=1), reach, reach / 10)
+            gaps.update(zip(map(tuple, pairs[is_near].tolist()), gap[is_near].tolist(), strict=True))
+    for line in np.sort(lines).tolist() if gaps else ():
+        gaps.pop(tuple(line), None)
+    names = list(numbers)
+    return [(gaps[first, second], names[first], names[second]) for first, second in sorted(gaps, key=gaps.__getitem__)]

@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from massbalance.formats.syntax import cells
-from massbalance.formats.tables import flat, headings
-from massbalance.formats.tables.headings import Vocabulary
+from massbalance.formats.tables import exports, flat
+from massbalance.formats.tables.vocabulary import EDGES, ENDS, NODES, Vocabulary
 from massbalance.model import document, exact_json
 from massbalance.model.builder import batches
 from massbalance.model.parts import Edge, Node, Snapshot
@@ -37,18 +37,18 @@ class _Keys:
 def write(snapshot: Snapshot) -> Iterator[bytes]:
     """A directed graph, with one edge for each of the network's: `two_way` and `reverse_capacity` are data."""
     decimals = snapshot.header.decimals
-    header = document.header_object(snapshot.header)
+    header = document.header_object(snapshot.header) | exports.VERSION
     header.pop("attributes", None)
     graph_keys = _Keys("graph", {name: type(value) for name, value in header.items()})
-    node_keys = _Keys("node", _types(flat.NODE_COLUMNS, snapshot.nodes(), headings.NODES))
-    edge_keys = _Keys("edge", _types(flat.EDGE_COLUMNS | {"geometry": str}, snapshot.edges(), headings.EDGES))
+    node_keys = _Keys("node", _types(flat.NODE_COLUMNS, snapshot.nodes(), NODES))
+    edge_keys = _Keys("edge", _types(flat.EDGE_COLUMNS | {"geometry": str}, snapshot.edges(), EDGES))
 
     def node_element(node: Node) -> str:
-        values = flat.node_values(node, decimals) | flat.attribute_values(node.attributes, headings.NODES)
+        values = flat.node_values(node, decimals) | flat.attribute_values(node.attributes, NODES)
         return f'    <node id="{_escape(node.id)}">{node_keys.data(values)}</node>\n'
 
     def edge_element(edge: Edge) -> str:
-        values = flat.edge_values(edge, decimals) | flat.attribute_values(edge.attributes, headings.EDGES)
+        values = flat.edge_values(edge, decimals) | flat.attribute_values(edge.attributes, EDGES)
         values["geometry"] = edge.geometry and cells.well_known_text(edge.geometry)
         ends = f'source="{_escape(edge.tail)}" target="{_escape(edge.head)}"'
         return f'    <edge id="{_escape(edge.id)}" {ends}>{edge_keys.data(values)}</edge>\n'
@@ -72,7 +72,7 @@ def _types(columns: Mapping[str, type], parts: Iterable[Edge | Node], vocabulary
             if value is not None:
                 is_too_long = isinstance(value, int) and value.bit_length() > 63
                 seen.setdefault(name, set()).add(str if is_too_long else type(value))
-    types = {name: type for name, type in columns.items() if name not in ("id", *headings.ENDS)}
+    types = {name: type for name, type in columns.items() if name not in ("id", *ENDS)}
     for name, kinds in seen.items():
         mixed = float if kinds <= {int, float, Decimal} else str
         types[vocabulary.heading_for(name)] = kinds.pop() if len(kinds) == 1 else mixed

@@ -4,7 +4,10 @@ Like the checks in `fields`, each reader raises ValueError with words that follo
 """
 
 import re
+import unicodedata
+from collections.abc import Callable, Sequence
 from decimal import Decimal
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,11 +19,17 @@ from massbalance.model.errors import quote
 UNLIMITED = Decimal("Infinity")
 """An amount that a cell says has no limit. None is a cell that says nothing."""
 
+NO_VALUE = frozenset({"", "-", "nan", "null", "none", "na", "unknown"})
+"""The words that programs write into a cell that says nothing."""
+
+T = TypeVar("T")
+
 _UNLIMITED_WORDS = frozenset({"unlimited", "inf", "+inf", "infinity", "infinite", "∞"})
 _YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "on", "wahr", "ja", "vrai", "oui", "verdadero", "si", "sí")
 _NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "off", "falsch", "nein", "nee", "faux", "non", "falso")
 _FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 
+_WHOLE_NUMBER = re.compile(r"\+?(-?\d+)(?:[.,]0+)?")
 _ITEM = r"""\s*+(?:'([^']*+)'|"([^"]*+)"|([^,;'"\[\]()]++))\s*+"""
 _PAIR = re.compile(rf"[\[({{]?{_ITEM}[,;]{_ITEM}[\])}}]?")
 _LINE = re.compile(r"(?:SRID=\d+;)?(?:MULTI)?LINESTRING\s*+Z?M?\s*+\(\s*+\(?([^()]*+)\)\s*+\)?", re.IGNORECASE)
@@ -37,6 +46,28 @@ def is_unlimited(cell: object) -> bool:
     if isinstance(cell, Decimal | float):
         cell = str(cell)
     return isinstance(cell, str) and cell.lower() in _UNLIMITED_WORDS
+
+
+def word(cell: object) -> str:
+    """A keyword by its letters and digits, in lower case: `In service` is `inservice`, and -1.0 is `-1`."""
+    text = unicodedata.normalize("NFKC", str(cell)[:200]).casefold().strip().replace("\u2212", "-")
+    number = _WHOLE_NUMBER.fullmatch(text)
+    return number[1] if number else re.sub(r"[\W_]+", "", text) or text
+
+
+def distinct(column: Sequence[Any]) -> list[Any]:
+    try:
+        return list(dict.fromkeys(column))
+    except TypeError:
+        return list({repr(cell): cell for cell in column}.values())
+
+
+def each_distinct(read: Callable[[Any], T], column: Sequence[Any]) -> list[T]:
+    """`read` applied to every cell, at the cost of once for each text."""
+    if set(map(type, column)) != {str}:  # To a dictionary, 1, 1.0 and true are one key.
+        return list(map(read, column))
+    values = {cell: read(cell) for cell in dict.fromkeys(column)}
+    return list(map(values.__getitem__, column))
 
 
 def flag(cell: object) -> bool:
@@ -71,6 +102,14 @@ def identifier(cell: object) -> object:
         checks.real(cell)
         return str(int(cell) if cell == int(cell) else cell)
     return cell
+
+
+def id_text(cell: object) -> str:
+    """The id that a cell would be, for comparing."""
+    try:
+        return cell if isinstance(cell, str) else str(identifier(cell))
+    except ValueError:
+        return ""
 
 
 def pair(cell: object) -> tuple[object, object]:

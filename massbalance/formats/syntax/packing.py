@@ -2,9 +2,14 @@
 
 import gzip
 import io
+import re
+import shutil
+import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from massbalance.model.errors import InvalidNetwork, LimitExceeded
+from massbalance.model.errors import InvalidNetwork, LimitExceeded, quote
 from massbalance.model.limits import Limits
 
 # Network files shrink to a fiftieth at best; deflate can reach a thousandth.
@@ -32,3 +37,39 @@ def unpack(data: bytes, limits: Limits) -> bytes:
     except (OSError, EOFError, zlib.error) as error:
         raise InvalidNetwork(f"the gzip file is damaged: {error}") from None
     return unpacked.getvalue()
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+class Archive:
+    """The files in a zip archive. Their names are only compared, and never used as paths."""
+
+    def __init__(self, data: bytes, limits: Limits) -> None:
+        with _zip_errors():
+            self._zip = zipfile.ZipFile(io.BytesIO(data))
+        members = self._zip.infolist()
+        # zipfile unpacks no more than the declared size, as long as the method is deflate.
+        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+            raise InvalidNetwork("the zip archive is compressed by a method other than the usual one, deflate")
+        check_expansion(len(data), sum(member.file_size for member in members), limits)
+        names = dict.fromkeys(member.filename for member in members if not member.is_dir())
+        self.names = [name for name in names if not re.search(r"(?:^|/)(?:\.(?!/)|__MACOSX/)", name)]
+
+    def read(self, name: str) -> bytes:
+        content = io.BytesIO()
+        with _zip_errors(), self._zip.open(name) as stream:
+            shutil.copyfileobj(stream, content, _STEP)
+        return content.getvalue()
+
+
+@contextmanager
+def _zip_errors() -> Iterator[None]:
+    """zipfile meets a damaged file with whichever exception comes first."""
+    try:
+        yield
+    except Exception as error:
+        raise InvalidNetwork(
+            f"the file is not a readable .xlsx workbook or zip archive: {quote(str(error), 160)}"
+        ) from None

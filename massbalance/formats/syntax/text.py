@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterator
 
 from massbalance.formats.syntax import code_pages
 from massbalance.model.errors import Fault, InvalidNetwork, LimitExceeded
+from massbalance.model.limits import Limits
 
-MAX_LINE_BYTES = 1 << 21
-"""Lines up to this length are always read, and those of three times as much never."""
+_MAX_LINE_BYTES = 1 << 21
+_BYTES_PER_POINT = 52
+_BYTES_PER_CHARACTER = 6
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -39,11 +41,17 @@ def to_utf8(data: bytes, encoding: str | None, guess: Callable[[bytes], str]) ->
     return data.rstrip(b"\0\x1a")  # Old programs fill a file up with NULs, or end it with Ctrl-Z.
 
 
-def lines(data: bytes) -> Iterator[str]:
-    """The lines of UTF-8 text with their ends, whichever those are."""
-    for start in range(0, len(data) - MAX_LINE_BYTES, MAX_LINE_BYTES):
-        if all(data.find(end, start, start + MAX_LINE_BYTES) < 0 for end in b"\n\r"):
-            raise LimitExceeded(f"a line is longer than the limit of {MAX_LINE_BYTES} bytes")
+def longest_row(limits: Limits) -> int:
+    """The bytes that an edge may need in a table."""
+    of_parts = _BYTES_PER_POINT * limits.max_geometry_points + _BYTES_PER_CHARACTER * limits.max_attributes_length
+    return _MAX_LINE_BYTES + of_parts
+
+
+def lines(data: bytes, longest: int = _MAX_LINE_BYTES) -> Iterator[str]:
+    """The lines of UTF-8 text with their ends. Those of up to `longest` bytes are read, and of thrice that never."""
+    for start in range(0, len(data) - longest, longest):
+        if all(data.find(end, start, start + longest) < 0 for end in b"\n\r"):
+            raise LimitExceeded(f"a line is longer than the limit of {longest} bytes")
     return io.TextIOWrapper(io.BytesIO(data), "utf-8", "replace", newline="")
 
 

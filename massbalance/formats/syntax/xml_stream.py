@@ -1,6 +1,10 @@
-"""XML as a stream of small elements that know their line. Namespaces are dropped; DTDs, and so entities, refused."""
+"""XML as a stream of small elements that know their line. Namespaces are dropped.
+
+A DOCTYPE that only names a DTD is passed over. One that declares anything, such as entities, is refused.
+"""
 
 import io
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from xml.sax import ContentHandler, SAXParseException
@@ -12,6 +16,9 @@ from defusedxml.expatreader import DefusedExpatParser
 from massbalance.model.errors import Fault, InvalidNetwork, LimitExceeded
 from massbalance.model.limits import Limits
 
+_NAMED_DTD = re.compile(
+    rb"""(?:<\?[^>]*+>|<!--(?:[^-]|-(?!->))*+-->|\s++)*+(<!DOCTYPE(?:[^\[>"']++|"[^"]*+"|'[^']*+')*+>)"""
+)
 _CHUNK_LENGTH = 1 << 18
 _MAX_CHUNKS_WITHOUT_TAG = 32
 """Expat scans an unfinished tag or comment again with each chunk, so a huge one would take quadratic time."""
@@ -38,6 +45,8 @@ def elements(data: bytes, root: str, wanted: Callable[[str, str], bool], limits:
     document = data.lstrip()
     parser = DefusedExpatParser(forbid_dtd=True)
     lines_before = data.count(b"\n", 0, len(data) - len(document))
+    if found := _NAMED_DTD.match(document):
+        document = document[: found.start(1)] + b"\n" * found[1].count(b"\n") + document[found.end(1) :]
     collector = _Collector(root, wanted, limits, lambda: lines_before + (parser.getLineNumber() or 0))
     parser.setContentHandler(collector)
     text = io.TextIOWrapper(io.BytesIO(document), "utf-8")  # Given text, expat ignores the declared encoding.
@@ -46,12 +55,12 @@ def elements(data: bytes, root: str, wanted: Callable[[str, str], bool], limits:
             collector.chunks_without_tag += 1
             if collector.chunks_without_tag > _MAX_CHUNKS_WITHOUT_TAG:
                 limit = _MAX_CHUNKS_WITHOUT_TAG * _CHUNK_LENGTH
-                raise LimitExceeded(f"an XML tag, text or comment is longer than the limit of {limit} characters")
+                raise LimitExceeded(f"an XML tag or comment is longer than the limit of {limit} characters")
             parser.feed(chunk)
             yield from collector.take()
         parser.close()
     except DefusedXmlException:
-        raise InvalidNetwork("the XML has a DOCTYPE, which could declare entities; remove it") from None
+        raise InvalidNetwork("the XML has a DOCTYPE with declarations, which could be entities; remove it") from None
     except SAXParseException as error:
         line = lines_before + (error.getLineNumber() or 1)
         raise InvalidNetwork(Fault(f"the text is not valid XML: {error.getMessage()}", line=line)) from None
@@ -101,6 +110,7 @@ class _Collector(ContentHandler):
             self._ended.append(element)
 
     def characters(self, content: str) -> None:
+        self.chunks_without_tag = 0
         element = self._open[-1]
         if element.pieces or not content.isspace():
             element.pieces.append(content)

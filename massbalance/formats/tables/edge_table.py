@@ -1,59 +1,84 @@
-"""What the rows of an edge table mean. CSV, xlsx, GeoJSON and GraphML all end here."""
+"""What the rows of an edge table mean. CSV, xlsx, GIS layers and GraphML all end here."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from decimal import Decimal
+from functools import partial
 from typing import Any
 
-from massbalance.formats.options import ReadOptions
+from massbalance.formats.file_builder import FileBuilder
+from massbalance.formats.options import ROADS, ReadOptions
 from massbalance.formats.syntax import cells
-from massbalance.formats.tables import headings
-from massbalance.formats.tables.cell_reader import CellReader, as_limit
-from massbalance.formats.tables.headings import ENDS, NODE_FIELDS, Roles
-from massbalance.formats.tables.node_table import add_described_nodes, warn_of_near_misses
+from massbalance.formats.tables import exports, headings
+from massbalance.formats.tables.cell_reader import CellReader
+from massbalance.formats.tables.edge_limits import EdgeLimits
+from massbalance.formats.tables.guesses import Guesses
+from massbalance.formats.tables.headings import Roles
+from massbalance.formats.tables.look_alikes import LookAlikes
+from massbalance.formats.tables.node_table import add_described_nodes, failed_column
 from massbalance.formats.tables.table import Block, Table
-from massbalance.model.builder import NetworkBuilder
+from massbalance.formats.tables.vocabulary import EDGES, ENDS, NETWORK_FIELDS, NODE_FIELDS
 from massbalance.model.diagnostics import Place
 from massbalance.model.errors import Fault, InvalidNetwork, quote
-from massbalance.model.parts import EDGE
+from massbalance.model.kinds import Rules
+from massbalance.model.parts import EDGE, HEADER
 
-_PLAIN_FIELDS = {field.key for field in EDGE.cell_fields} - {*ENDS, "capacity", "reverse_capacity", "two_way"}
-"""Those that are read each by itself."""
-_NO_WAY = -1
-_EMPTY_CAPACITY = "is empty; write a number or 'unlimited', or give the default_capacity option"
-
-
-def describe(properties: Mapping[str, Any], builder: NetworkBuilder) -> None:
-    """Take what a GeoJSON layer or a GraphML graph says of itself. What is not ours is kept as attributes."""
-    kinds = {"name": str, "unit": str, "decimals": int}
-    header = {
-        name: properties[name]
-        for name, kind in kinds.items()
-        if type(properties.get(name)) is kind and properties[name] != ""
-    }
-    others = {name: value for name, value in properties.items() if name not in (*header, "revision", "max_flow")}
-    builder.describe(header | {"attributes": others or None})
+_READ_TOGETHER = {*ENDS, "capacity", "reverse_capacity", "two_way", "failed"}
+_PLAIN_FIELDS = {field.key for field in EDGE.cell_fields} - _READ_TOGETHER
 
 
-def add_edges(table: Table, roles: Roles, options: ReadOptions, builder: NetworkBuilder, *, implied_ends: bool) -> None:
+def describe(properties: Mapping[str, Any], builder: FileBuilder) -> None:
+    """Take what a GIS layer or a GraphML graph says of itself. What is not ours is kept as attributes."""
+    header = {}
+    for field in HEADER.cell_fields:
+        value = properties.get(field.key)
+        if type(value) is field.kind.type and value != "":
+            try:
+                if "enum" in field.kind.schema:
+                    field.check(Rules())(value)
+                header[field.key] = value
+            except ValueError as error:
+                builder.warn(f"the network's {field.key} was kept as an attribute, since it {error}")
+    ours = (*header, "revision", "max_flow", *exports.VERSION)
+    builder.describe(header | {"attributes": {key: properties[key] for key in properties if key not in ours} or None})
+
+
+def add_edges(table: Table, roles: Roles, options: ReadOptions, builder: FileBuilder, *, implied_ends: bool) -> None:
     """With `implied_ends`, the table's records know their ends without any column."""
     _require_columns(table, roles, options, implied_ends)
-    _warn_of_unused_columns(table, roles, options, builder)
-    reader, end_nodes = CellReader(table, roles, options, builder), _EndNodes(builder)
+    guesses = Guesses(table, roles, EDGES, options, builder)
+    roles = guesses.roles
+    if options.default_capacity == ROADS and "road_class" not in roles:
+        raise InvalidNetwork(
+            f"default_capacity=roads needs a column of road classes, such as highway, among "
+            f"{headings.listed(table.headings)}; name it with edge_columns=road_class=HEADING"
+        )
+    _warn_of_other_ends(table, roles, builder)
+    reader = CellReader(table, roles, EDGES, options, builder)
+    reader.note_units()
+    limits, end_nodes = EdgeLimits(table, roles, reader, options, builder), _EndNodes(builder)
+    look_alikes = LookAlikes(table, roles, EDGES, options, guesses.rejected)
+    read_shape = partial(cells.line_shape, builder.limits.max_geometry_points)
     for block in table.blocks(roles):
-        edges = _ends(block, reader) | _capacities(block, reader, options, builder)
+        look_alikes.watch(block)
+        _describe_network(block, reader, builder)
+        reader.values(block, "unit")  # For its faults.
+        ends, limited = _ends(block, reader), limits.read(block)
+        edges = ends | limited.columns
         for role in block.columns.keys() & _PLAIN_FIELDS:
             edges[role] = reader.values(block, role)
+        if failed := failed_column(block, reader, limited.shut):
+            edges["failed"] = failed
         if "geometry" in block.columns:
-            edges["geometry"] = _where_possible(
-                lambda cell: cells.line_shape(builder.limits.max_geometry_points, cell), block, "geometry", roles
-            )
+            edges["geometry"] = _where_possible(read_shape, block, "geometry", roles)
         described = _end_node_columns(block, reader, roles)
         if any(block.attributes):
             edges["attributes"] = block.attributes
-        builder.add_edge_columns(edges, block.places)
+        if limited.turned:
+            _turn(edges, limited.turned, with_shapes=limits.shapes_follow_ends)
+        builder.add_edge_columns(edges, block.places, ids_may_repeat=True)
         if not builder.fault_count:
-            end_nodes.add(edges, described, block.places)
+            end_nodes.add(ends, described, block.places)
     add_described_nodes(end_nodes.described(), builder)
+    look_alikes.report(builder)
 
 
 def _require_columns(table: Table, roles: Roles, options: ReadOptions, implied_ends: bool) -> None:
@@ -67,69 +92,36 @@ def _require_columns(table: Table, roles: Roles, options: ReadOptions, implied_e
         raise InvalidNetwork(faults)
 
 
-def _warn_of_unused_columns(table: Table, roles: Roles, options: ReadOptions, builder: NetworkBuilder) -> None:
-    if all(end in roles and end not in options.columns for end in ENDS) and not headings.is_export(table.headings):
+def _warn_of_other_ends(table: Table, roles: Roles, builder: FileBuilder) -> None:
+    if all(end in roles and not roles[end].is_named for end in ENDS) and not headings.is_export(table.headings):
         used = [roles[end].text for end in ENDS]
         for heading in table.headings:
-            if heading not in used and (headings.EDGES.look_up(heading) or "?")[0] in ENDS:
+            if heading not in used and (EDGES.look_up(heading) or "?")[0] in ENDS:
                 message = f"the ends were read from {headings.listed(used)}; from_column and to_column can name others"
                 builder.warn(message, quote(heading))
-    if not roles.keys() & {"two_way", "one_way", "reverse_capacity"} and "osmid" not in table.headings:
-        # OSMnx lists a two-way street once in each direction, so its `oneway` changes nothing.
-        for heading in filter(headings.is_one_way, table.headings):
-            builder.warn(f"the column {quote(heading)} did not set directions; two_way_column or one_way_column would")
-    warn_of_near_misses(table, roles, ("reverse_capacity", "two_way", "failed", "mttf_hours", "mttr_hours"), builder)
+
+
+def _describe_network(block: Block, reader: CellReader, builder: FileBuilder) -> None:
+    for key in NETWORK_FIELDS:
+        if (role := f"network_{key}") in block.columns and not builder.node_count:
+            builder.describe({key: next((value for value in reader.values(block, role) if value is not None), None)})
 
 
 def _ends(block: Block, reader: CellReader) -> dict[str, list[Any]]:
-    for role in block.columns.keys() & {"ends", *ENDS}:
-        if "" in block.columns[role]:
-            for row in (row for row, cell in enumerate(block.columns[role]) if cell == ""):
-                reader.refuse(block, row, role, "is empty")
     # What has been refused gets a stand-in, so that the builder does not report it again.
     if "ends" in block.columns:
         tails, heads = zip(*(pair or "??" for pair in reader.values(block, "ends")), strict=True)
         return {"from": list(tails), "to": list(heads)}
-    return {end: ["?" if node is None else node for node in reader.values(block, end)] for end in ENDS}
+    ends = {end: reader.values(block, end) for end in ENDS}
+    return {end: ["?" if id is None else id for id in ids] if None in ids else ids for end, ids in ends.items()}
 
 
-def _capacities(
-    block: Block, reader: CellReader, options: ReadOptions, builder: NetworkBuilder
-) -> dict[str, list[Any]]:
-    """The columns capacity, two_way and reverse_capacity."""
-    forward, backward = reader.values(block, "capacity"), reader.values(block, "reverse_capacity")
-    for row in [row for row, amount in enumerate(forward) if amount is None]:
-        forward[row] = options.default_capacity or Decimal(0)
-        if "capacity" in block.columns and block.columns["capacity"][row] != "":
-            continue
-        if options.default_capacity is None:
-            reader.refuse(block, row, "capacity", _EMPTY_CAPACITY)
-        else:
-            at = block.places[row]
-            builder.warn(
-                "edges with no capacity got default_capacity", f"line {at}" if isinstance(at, int) else str(at)
-            )
-    two_way = reader.values(block, "two_way")
-    if "one_way" in block.columns:
-        two_way = [None if one_way is None else not one_way for one_way in reader.values(block, "one_way")]
-    if options.two_way or "undirected" in block.columns:
-        undirected = block.columns.get("undirected", [False] * len(forward))
-        two_way = [
-            bool(options.two_way or usual) if given is None and back is None else given
-            for given, back, usual in zip(two_way, backward, undirected, strict=True)
-        ]
-    columns = {}
-    if "reverse_capacity" in block.columns:
-        for row, back in enumerate(backward):
-            if back is cells.UNLIMITED and forward[row] is cells.UNLIMITED:
-                two_way[row] = True
-            elif back is cells.UNLIMITED:
-                reader.refuse(block, row, "reverse_capacity", "can be unlimited only if the capacity is unlimited too")
-        forward = [0 if amount == _NO_WAY else amount for amount in forward]
-        columns["reverse_capacity"] = [None if amount == _NO_WAY else as_limit(amount) for amount in backward]
-    if any(two_way):
-        columns["two_way"] = two_way
-    return columns | {"capacity": list(map(as_limit, forward))}
+def _turn(edges: dict[str, list[Any]], rows: Sequence[int], *, with_shapes: bool) -> None:
+    tails, heads = edges["from"], edges["to"] = list(edges["from"]), list(edges["to"])
+    for row in rows:
+        tails[row], heads[row] = heads[row], tails[row]
+        if with_shapes and "geometry" in edges and edges["geometry"][row]:
+            edges["geometry"][row] = edges["geometry"][row][::-1]
 
 
 def _where_possible(read: Callable[[Any], Any], block: Block, role: str, roles: Roles) -> list[Any]:
@@ -165,7 +157,7 @@ def _end_node_columns(block: Block, reader: CellReader, roles: Roles) -> dict[st
 class _EndNodes:
     """What an edge table says about nodes. The rows that meet at a node must agree on all but its coordinates."""
 
-    def __init__(self, builder: NetworkBuilder) -> None:
+    def __init__(self, builder: FileBuilder) -> None:
         self._builder = builder
         self._nodes: dict[str, tuple[dict[str, Any], Place]] = {}
 

@@ -1,10 +1,16 @@
 """Edges and nodes as flat rows of values, results included, under the headings that the table readers know."""
 
+from collections import Counter
+from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
+from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 from massbalance.formats.syntax import cells
-from massbalance.formats.tables.headings import Vocabulary
+from massbalance.formats.tables.vocabulary import Vocabulary
+from massbalance.model import exact_json
 from massbalance.model.amounts import ABSENT, UNLIMITED, from_units
 from massbalance.model.checks import Attributes
 from massbalance.model.fields import Field
@@ -66,6 +72,50 @@ def attribute_values(attributes: Attributes | None, vocabulary: Vocabulary) -> d
 def number_text(number: Decimal | float) -> str:
     """Amounts in plain digits: 0.000000001, not 1E-9."""
     return f"{number:f}" if isinstance(number, Decimal) and -20 < number.adjusted() < 20 else str(number)
+
+
+def text(value: object) -> str:
+    """A value that is not text, as a cell holds it."""
+    if value is cells.UNLIMITED:
+        return "unlimited"
+    return number_text(value) if isinstance(value, Decimal | float) else exact_json.dumps(value).decode()
+
+
+class AttributeColumns:
+    """The commonest attributes of some parts get a column each, and the others share one.
+
+    A column for every attribute of a network in which each part has its own would make the file quadratic in size.
+    """
+
+    _OTHERS = "other_attributes"
+
+    def __init__(self, vocabulary: Vocabulary, most: int) -> None:
+        self._vocabulary, self._most = vocabulary, most
+        self._counts: Counter[str] = Counter()
+
+    def count(self, parts: Sequence[Edge | Node]) -> None:
+        """Call this for all the parts before anything else."""
+        self._counts.update(chain.from_iterable(filter(None, map(attrgetter("attributes"), parts))))
+
+    @property
+    def headings(self) -> list[str]:
+        return [*map(self._vocabulary.heading_for, self._names), *[self._OTHERS] * self._has_others]
+
+    def columns(self, parts: Sequence[Edge | Node]) -> list[list[Any]]:
+        rows = [part.attributes or {} for part in parts] if self._counts else []
+        columns = [[row.get(name) for row in rows] for name in self._names]
+        if self._has_others:
+            columns.append([{name: row[name] for name in row if name not in self._names} or None for row in rows])
+        return columns
+
+    @property
+    def _has_others(self) -> bool:
+        return len(self._names) < len(self._counts)
+
+    @cached_property
+    def _names(self) -> dict[str, None]:
+        common = {name for name, _ in self._counts.most_common(self._most)} - {self._OTHERS}
+        return dict.fromkeys(name for name in self._counts if name in common)
 
 
 def _amount(units: Any, decimals: int) -> Decimal | None:

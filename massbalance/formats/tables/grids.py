@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
+from massbalance.formats.file_builder import FileBuilder
 from massbalance.formats.options import ReadOptions
-from massbalance.formats.tables import edge_table, headings, node_table
+from massbalance.formats.tables import edge_table, exports, headings, margins, node_table
+from massbalance.formats.tables.headings import Roles
 from massbalance.formats.tables.table import Grid
-from massbalance.model.builder import NetworkBuilder
+from massbalance.formats.tables.vocabulary import EDGES, ENDS, NODE_FIELDS, NODES, Vocabulary
 from massbalance.model.errors import InvalidNetwork, LimitExceeded, quote
+from massbalance.model.kinds import FLAG
 from massbalance.model.limits import Limits
 
 Score = Callable[[Sequence[str]], int]
@@ -31,21 +34,37 @@ def trimmed(row: Sequence[str], limits: Limits) -> list[str]:
     return list(row[:width])
 
 
-def add_edges(grid: Grid, options: ReadOptions, builder: NetworkBuilder) -> None:
-    edge_table.add_edges(grid, headings.edge_roles(grid.headings, options), options, builder, implied_ends=False)
+def add_edges(grid: Grid, options: ReadOptions, builder: FileBuilder) -> None:
+    if "part" not in grid.headings:
+        exports.read_as_first_release(grid, EDGES, builder)
+    roles = headings.edge_roles(grid.headings, options)
+    keys = [roles[role].position for role in (*ENDS, "ends") if role in roles and headings.has_ends(roles)]
+    margins.sift(grid, keys, _with_numbers(roles, EDGES), builder)
+    edge_table.add_edges(grid, roles, options, builder, implied_ends=False)
     if not builder.node_count and not builder.fault_count:
         raise InvalidNetwork("the table has headings but no rows")
 
 
-def add_nodes(grid: Grid, options: ReadOptions, builder: NetworkBuilder) -> None:
-    roles = headings.node_roles(grid.headings)
+def add_nodes(grid: Grid, options: ReadOptions, builder: FileBuilder) -> None:
+    if "part" not in grid.headings:
+        exports.read_as_first_release(grid, NODES, builder)
+    roles = node_table.with_id(grid, headings.node_roles(grid.headings, options), options, builder.node_spellings.find)
     if "id" not in roles:
         raise InvalidNetwork(
-            f"the node table needs a column headed id or node, and has {headings.listed(grid.headings)}"
+            f"the node table needs a column headed id or node, and has {headings.listed(grid.headings)}; "
+            "name it with node_columns=id=HEADING"
         )
+    margins.sift(grid, [roles["id"].position], _with_numbers(roles, NODES), builder, builder.has_node)
     if roles.keys() <= {"id"}:
-        known = ", ".join(headings.NODE_FIELDS)
-        for heading in grid.headings:
-            if heading != roles["id"].text:
-                builder.warn(f"the node table has none of {known}; its columns were kept as attributes", quote(heading))
+        for column in headings.unused(grid.headings, roles, options):
+            if not NODES.guess(column.text):
+                message = f"the node table has none of {', '.join(NODE_FIELDS)}; its columns were kept as attributes"
+                builder.warn(message, quote(column.text))
     node_table.add_nodes(grid, roles, options, builder)
+
+
+def _with_numbers(roles: Roles, vocabulary: Vocabulary) -> list[int]:
+    """The positions of the columns that hold numbers, the amounts first."""
+    kinds = {roles[role].position: vocabulary.fields[role].kind for role in roles if role in vocabulary.fields}
+    positions = [position for position, kind in kinds.items() if kind.type is not str and kind is not FLAG]
+    return sorted(positions, key=lambda position: not kinds[position].is_amount)

@@ -1,102 +1,26 @@
-"""Which column of a table holds what. A column's *role* is the document field that it gives, or one of a few more."""
+"""Which column of a table has which role, as far as the headings and the options tell."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from massbalance.formats.options import ReadOptions
+from massbalance.formats.tables.vocabulary import (
+    ATTRIBUTE_PREFIX,
+    EDGES,
+    ENDS,
+    NODES,
+    RESULTS,
+    Vocabulary,
+    squeeze,
+    stem,
+)
 from massbalance.model.errors import Fault, InvalidNetwork, quote
-from massbalance.model.parts import EDGE, NODE, PartType
-
-ENDS = ("from", "to")
-NODE_FIELDS = tuple(field.key for field in NODE.cell_fields[1:])
-RESULTS = ("flow", "utilization", "in_cut", "supplied", "delivered")
 
 HAS_ENDS = 10
 """The least score of a heading row that has columns for both ends."""
 
-_ATTRIBUTE_PREFIX = "attributes."
 _MAX_NAME_LENGTH = 256  # Every row repeats its attributes' names, so longer ones are cut.
 _COLUMNS_IN_MESSAGE = 40
-_UNIT = re.compile(r"(.+?)\s?[(\[\uff08](.*)[)\]\uff09]", re.DOTALL)
-_MAY_HAVE_BRACKETS = ("capacity", "supply", "demand", "x", "y", "failed", "through", "way")
-"""The last words of those roles. Not hours, since `MTTR (days)` would be misread."""
-
-# Headings are compared in lower case, by their letters and digits alone. Each list has the surest spelling first.
-_END_WORDS = {
-    "from": "from source start origin init tail src u a",
-    "to": "to target end destination term head dst v b",
-}
-
-
-def _spellings(part: PartType[Any]) -> dict[str, str]:
-    fields = (field for field in part.fields.values() if field.name != "attributes")
-    return {field.key: f"{field.key.replace('_', '')} {field.headings}" for field in fields}
-
-
-_AXES = {axis: _spellings(NODE)[axis] for axis in "xy"}
-
-
-def _end_headings(end: str, number: int) -> str:
-    words = _END_WORDS[end].split()
-    spelt_out = [
-        word + suffix for word in words for suffix in ("", "node", "nodeid", "id") if word + suffix not in "ab"
-    ]
-    return " ".join([*spelt_out, f"node{number}", f"node{end}", f"{end[0]}node"])
-
-
-def _end_node_headings(end: str, number: int) -> dict[str, str]:
-    """Columns of an edge table that describe the node at one end."""
-    headings = {f"{end}_node_{field}": f"{end}node{field.replace('_', '')}" for field in NODE_FIELDS}
-    for axis, spellings in _AXES.items():
-        for spelling in spellings.split():
-            words = _END_WORDS[end].split()[:4]
-            headings[f"{end}_node_{axis}"] += "".join(f" {word}{spelling} {spelling}{word}" for word in words)
-            headings[f"{end}_node_{axis}"] += f" {spelling}{number}"
-    return headings
-
-
-class Vocabulary:
-    """The headings that one kind of table is known to use."""
-
-    def __init__(self, spellings: Mapping[str, str], always_written: Sequence[str]) -> None:
-        self.heading_for = lru_cache(maxsize=1024)(self._heading_for)
-        self._always_written = always_written
-        self._known = {
-            spelling: (role, rank) for role, listed in spellings.items() for rank, spelling in enumerate(listed.split())
-        }
-
-    def look_up(self, heading: str) -> tuple[str, int] | None:
-        """The heading's role, and its rank among that role's spellings."""
-        if found := self._known.get(_squeeze(heading)):
-            return found
-        name, unit = split_unit(heading)
-        found = self._known.get(_squeeze(name)) if unit else None
-        return found if found and found[0].rpartition("_")[2] in _MAY_HAVE_BRACKETS else None
-
-    def _heading_for(self, attribute: str) -> str:
-        """The heading under which an attribute is written, so that it is read back as one."""
-        role, rank = self.look_up(attribute) or (None, 0)
-        is_harmless = role in (None, "ends", "both_x", "both_y", "role") or (rank > 0 and role in self._always_written)
-        is_taken = not is_harmless or attribute in (*RESULTS, "part") or not attribute.strip()
-        return _ATTRIBUTE_PREFIX + attribute if is_taken or attribute.startswith(_ATTRIBUTE_PREFIX) else attribute
-
-
-EDGES = Vocabulary(
-    {
-        **_spellings(EDGE),
-        "from": _end_headings("from", 1),
-        "to": _end_headings("to", 2),
-        "ends": "ends nodeid",
-        "both_x": _AXES["x"],
-        "both_y": _AXES["y"],
-        **_end_node_headings("from", 1),
-        **_end_node_headings("to", 2),
-    },
-    always_written=ENDS,
-)
-NODES = Vocabulary({**_spellings(NODE), "role": "role type kind nodetype"}, always_written=["id"])
 
 
 class Heading(NamedTuple):
@@ -106,44 +30,41 @@ class Heading(NamedTuple):
     position: int
     member: str | None = None
     """The key under which each cell, a dictionary, holds the value."""
+    is_named: bool = False
+    """Whether an option gave it the role."""
+    is_guess: bool = False
+    is_attribute: bool = False
+    """Whether it is kept as an attribute too, because no field holds all that it says."""
 
 
 Roles = dict[str, Heading]
 
 
-def split_unit(heading: str) -> tuple[str, str | None]:
-    found = _UNIT.fullmatch(heading) if len(heading) < 200 else None
-    return (found[1], found[2].strip() or None) if found else (heading, None)
-
-
 def attribute_names(headings: Sequence[str], roles: Roles) -> dict[int, str]:
     """The attribute that each remaining column holds, by position. The results in an export are not attributes."""
-    taken = {heading.position for role, heading in roles.items() if heading.member is None and role != "role"}
+    taken = {heading.position for heading in roles.values() if heading.member is None and not heading.is_attribute}
     results = (*RESULTS, "part") if is_export(headings) else ()
     names: dict[str, int] = {}
     for position, heading in enumerate(headings):
         if position not in taken and heading not in results:
-            name = heading.removeprefix(_ATTRIBUTE_PREFIX)[:_MAX_NAME_LENGTH] if heading else f"column {position + 1}"
+            name = heading.removeprefix(ATTRIBUTE_PREFIX)[:_MAX_NAME_LENGTH] if heading else f"column {position + 1}"
             names[f"{name} (column {position + 1})" if name in names else name] = position
     return {position: name for name, position in names.items()}
 
 
 def edge_roles(headings: Sequence[str], options: ReadOptions, *, find_ends: bool = True) -> Roles:
     """Raises InvalidNetwork if a column that the options name is not there, or two columns have the same claim."""
-    roles, faults = {}, []
-    for role, name in options.columns.items():
-        if named := _named(headings, name):
-            roles[role] = named
-        else:
-            faults.append(Fault(f"is {quote(name)}, but the columns are {listed(headings)}", f"{role}_column"))
-    if faults:
-        raise InvalidNetwork(faults)
+    roles = _all_named(headings, EDGES, options.named_edge_columns)
     settled = {*roles, *(() if find_ends and "ends" not in roles else (*ENDS, "ends"))}
     if roles.keys() & set(ENDS):
         settled.add("ends")
-    if "one_way" in roles:
+    if roles.keys() & {"one_way", "direction", "directed"}:
         settled.add("two_way")
-    roles = _recognised(headings, EDGES, settled, roles)
+    roles = _recognised(unused(headings, roles, options), EDGES, settled, roles)
+    if not is_export(headings):
+        lacking = {"capacity", *(() if "ends" in roles else ENDS)} - settled - roles.keys()
+        likely = {role: heading for role, heading in guesses(headings, roles, EDGES, options) if role in lacking}
+        roles |= {role: likely[role] for role in likely if role not in ENDS or has_ends({*roles, *likely})}
     if all(end in roles for end in ENDS):
         roles.pop("ends", None)
     for role in ENDS if "ends" in roles else ("both_x", "both_y"):
@@ -151,24 +72,47 @@ def edge_roles(headings: Sequence[str], options: ReadOptions, *, find_ends: bool
     return roles
 
 
-def node_roles(headings: Sequence[str], settled: Iterable[str] = ()) -> Roles:
-    return _recognised(headings, NODES, {*settled, "role"} if is_export(headings) else set(settled), {})
+def node_roles(headings: Sequence[str], options: ReadOptions, settled: Iterable[str] = ()) -> Roles:
+    named = {role: name for role, name in options.node_columns or () if role not in settled}
+    # The nodes may be in several tables, and not each need have every column.
+    roles = _all_named(headings, NODES, {role: name for role, name in named.items() if _named(headings, name)})
+    settled = {*settled, *roles, *(["role"] if is_export(headings) else ())}
+    roles = _recognised(unused(headings, roles, options), NODES, settled, roles)
+    return roles | ({"role": roles["role"]._replace(is_attribute=True)} if "role" in roles else {})
 
 
-def near_misses(headings: Sequence[str], roles: Roles, sought: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Each sought role that no column has, with the unused headings that mention it, such as `Supply m3/h`."""
-    unused = [] if is_export(headings) else [headings[position] for position in attribute_names(headings, roles)]
-    for role in sought:
-        word = _squeeze(role.removesuffix("_hours"))
-        yield from ((role, heading) for heading in unused if role not in roles and word in _squeeze(heading))
+def unused(headings: Sequence[str], roles: Roles, options: ReadOptions) -> list[Heading]:
+    """The columns that have no role yet, and that the options do not say to leave alone."""
+    taken = {heading.position for heading in roles.values()}
+    columns = (Heading(text, position) for position, text in enumerate(headings) if position not in taken)
+    return [column for column in columns if not is_ignored(column.text, options)]
 
 
-def is_one_way(heading: str) -> bool:
-    return bool(re.fullmatch("(is)?(oneway|dir|directed|direction)", _squeeze(split_unit(heading)[0])))
+def is_ignored(heading: str, options: ReadOptions) -> bool:
+    return any(is_called(heading, name) for name in options.ignore_columns or ())
+
+
+def is_called(heading: str, name: str) -> bool:
+    return heading == name or squeeze(name) in {squeeze(heading), stem(heading)} - {""}
+
+
+def guesses(
+    headings: Sequence[str], roles: Roles, vocabulary: Vocabulary, options: ReadOptions
+) -> Iterator[tuple[str, Heading]]:
+    """The unused columns that may have a role, each with that role, the likeliest last."""
+    found = [(guess, column) for column in unused(headings, roles, options) if (guess := vocabulary.guess(column.text))]
+    for (role, _), column in sorted(found, key=lambda entry: (entry[0][1], entry[1].position), reverse=True):
+        yield role, column._replace(is_guess=True)
 
 
 def is_export(headings: Sequence[str]) -> bool:
     return "in_cut" in headings
+
+
+def is_gmns(headings: Sequence[str]) -> bool:
+    """Whether this is a link table of the General Modeling Network Specification, maybe out of a shapefile."""
+    names = {"fromnodeid" if text.lower() == "from_node_" else squeeze(text) for text in headings}
+    return {"linkid", "fromnodeid", "tonodeid", "directed"} <= names
 
 
 def has_ends(roles: Iterable[str]) -> bool:
@@ -177,13 +121,14 @@ def has_ends(roles: Iterable[str]) -> bool:
 
 def edge_score(row: Sequence[str], options: ReadOptions) -> int:
     """How much a row looks like the heading row of an edge table: 0 for not at all."""
-    roles = {found[0] for found in map(EDGES.look_up, row) if found}
-    roles |= {role for role, name in options.columns.items() if _named(row, name)}
+    roles = {found[0] for text in row if (found := EDGES.look_up(text) or EDGES.guess(text))}
+    roles |= {role for role, name in options.named_edge_columns.items() if _named(row, name)}
     return HAS_ENDS * has_ends(roles) + len(roles & {"id", "capacity", "ends", *ENDS})
 
 
-def node_score(row: Sequence[str]) -> int:
-    roles = {found[0] for found in map(NODES.look_up, row) if found}
+def node_score(row: Sequence[str], options: ReadOptions) -> int:
+    roles = {found[0] for text in row if (found := NODES.look_up(text) or NODES.guess(text))}
+    roles |= {role for role, name in options.node_columns or () if _named(row, name)}
     return len(roles) if "id" in roles else 0
 
 
@@ -191,18 +136,38 @@ def missing_column(role: str, headings: Sequence[str], advice: str = "") -> Faul
     return Fault(f"no {role} column was recognised among {listed(headings)}; name it with {role}_column{advice}")
 
 
+def option_for(role: str, vocabulary: Vocabulary) -> str:
+    """The option that names the column with this role."""
+    if vocabulary is EDGES and hasattr(ReadOptions, f"{role}_column"):
+        return f"{role}_column"
+    return f"{vocabulary.part.name}_columns"
+
+
 def listed(headings: Sequence[str]) -> str:
     more = f" and {len(headings) - _COLUMNS_IN_MESSAGE} more" if len(headings) > _COLUMNS_IN_MESSAGE else ""
     return (", ".join(map(quote, headings[:_COLUMNS_IN_MESSAGE])) or "none") + more
 
 
-def _squeeze(heading: str) -> str:
-    return re.sub(r"[\W_]+", "", heading[:200].casefold())
+def _all_named(headings: Sequence[str], vocabulary: Vocabulary, names: Mapping[str, str]) -> Roles:
+    roles, faults = {}, []
+    for role, name in names.items():
+        option = option_for(role, vocabulary)
+        if role not in vocabulary.roles:
+            known = ", ".join(role for role in vocabulary.roles if "_node_" not in role)
+            faults.append(Fault(f"has the role {quote(role)}, which is not one of {known}", option))
+        elif named := _named(headings, name):
+            roles[role] = named._replace(is_named=True)
+        else:
+            faults.append(Fault(f"is {quote(name)}, but the columns are {listed(headings)}", option))
+    if faults:
+        raise InvalidNetwork(faults)
+    return roles
 
 
 def _named(headings: Sequence[str], name: str) -> Heading | None:
     """The column that an option names: exactly, else in any case, else without its unit, else as `column.key`."""
-    for spell in (str, _squeeze, lambda heading: _squeeze(split_unit(heading)[0])):
+    spellings: tuple[Callable[[str], str], ...] = (str, squeeze, stem)
+    for spell in spellings:
         found = [Heading(text, position) for position, text in enumerate(headings) if spell(text) == spell(name) != ""]
         if found:
             return found[0] if len(found) == 1 else None
@@ -210,13 +175,12 @@ def _named(headings: Sequence[str], name: str) -> Heading | None:
     return Heading(name, headings.index(column), member) if column and column in headings else None
 
 
-def _recognised(headings: Sequence[str], vocabulary: Vocabulary, settled: set[str], roles: Roles) -> Roles:
-    taken = {heading.position for heading in roles.values()}
+def _recognised(columns: Iterable[Heading], vocabulary: Vocabulary, settled: set[str], roles: Roles) -> Roles:
     claims: dict[str, list[tuple[int, Heading]]] = {}
-    for position, text in enumerate(headings):
-        found = vocabulary.look_up(text)
-        if found and found[0] not in settled and position not in taken:
-            claims.setdefault(found[0], []).append((found[1], Heading(text, position)))
+    for column in columns:
+        found = vocabulary.look_up(column.text)
+        if found and found[0] not in settled:
+            claims.setdefault(found[0], []).append((found[1], column))
     # Beside u and v, a column called source says where the data came from.
     if paired := set.intersection(*({rank for rank, _ in claims.get(end, ())} for end in ENDS)):
         claims.update({end: [claim for claim in claims[end] if claim[0] in paired] for end in ENDS})
@@ -224,10 +188,9 @@ def _recognised(headings: Sequence[str], vocabulary: Vocabulary, settled: set[st
         best = min(rank for rank, _ in candidates)
         rivals = [heading for rank, heading in candidates if rank == best]
         if len(rivals) > 1 and not role.startswith("both_"):
-            can_choose = vocabulary is EDGES and hasattr(ReadOptions, f"{role}_column")
-            advice = f"choose with {role}_column, after renaming one if they are alike" if can_choose else "rename one"
             raise InvalidNetwork(
-                f"the columns {listed([rival.text for rival in rivals])} all claim to be {role}; {advice}"
+                f"the columns {listed([rival.text for rival in rivals])} all claim to be {role}; "
+                f"choose with {option_for(role, vocabulary)}, after renaming one if they are alike"
             )
         roles[role] = rivals[0]
     return roles

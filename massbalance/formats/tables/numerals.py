@@ -26,7 +26,7 @@ _PLAIN_LINES = {mark: re.compile(rf"(?:-?\d++(?:[{mark}]\d++)?+\n)*+", re.ASCII)
 _IN_DOUBT = re.compile(r"^-?[1-9]\d{0,2}[.,]\d{3}$", re.MULTILINE)
 
 
-def _readings(text: str) -> dict[str, Decimal]:
+def readings(text: str) -> dict[str, Decimal]:
     """The number that the text is under each decimal mark that fits it."""
     text = text.strip().replace("\u2212", "-")
     matches = {mark: pattern.fullmatch(text) for mark, pattern in _PATTERNS.items()}
@@ -40,9 +40,9 @@ def _readings(text: str) -> dict[str, Decimal]:
 def _marks_shown(cells: Iterable[object]) -> set[str]:
     """The decimal marks of those cells that can be read with one mark only."""
     marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
-    candidates = (_readings(cell) for cell in marked if not _IN_DOUBT.match(cell))
-    telling = (readings for readings in candidates if len(readings) == 1)
-    return {mark for readings in islice(telling, _ENOUGH_EVIDENCE) for mark in readings}
+    candidates = (readings(cell) for cell in marked if not _IN_DOUBT.match(cell))
+    telling = (found for found in candidates if len(found) == 1)
+    return {mark for found in islice(telling, _ENOUGH_EVIDENCE) for mark in found}
 
 
 class NumberColumn:
@@ -80,22 +80,22 @@ class NumberColumn:
         """Raises ValueError with words that follow the column's name."""
         if not isinstance(cell, str):
             return to_decimal(cell)
-        readings = _readings(cell)
-        if not readings:
+        numbers = readings(cell)
+        if not numbers:
             raise ValueError(f"is {quote(cell)}, not a number")
         if self._chosen_mark:
-            if self._chosen_mark not in readings:
+            if self._chosen_mark not in numbers:
                 raise ValueError(f"is {quote(cell)}, not a number with a decimal {_NAMES[self._chosen_mark]}")
-            return readings[self._chosen_mark]
-        if len(set(readings.values())) == 1:
-            return readings.popitem()[1]
-        return readings[self._settle(cell, readings)]
+            return numbers[self._chosen_mark]
+        if len(set(numbers.values())) == 1:
+            return numbers.popitem()[1]
+        return numbers[self._settle(cell, numbers)]
 
     def _is_decimal_mark(self, mark: str) -> bool:
         """Whether this column can safely be taken to use it."""
         return self._own_marks == {mark} or (not self._own_marks and mark == self._customary_mark == ".")
 
-    def _settle(self, cell: str, readings: dict[str, Decimal]) -> str:
+    def _settle(self, cell: str, numbers: dict[str, Decimal]) -> str:
         written = "," if "," in cell else "."
         if self._is_decimal_mark(written):
             return written
@@ -103,13 +103,13 @@ class NumberColumn:
         if not marks and self._other_marks <= set(self._customary_mark or _NAMES):
             marks = self._other_marks
         if len(marks) != 1:
-            small, large = sorted((f"{number.normalize():f}" for number in readings.values()), key=float)
+            small, large = sorted((f"{number.normalize():f}" for number in numbers.values()), key=float)
             raise ValueError(f"is {quote(cell)}, which may mean {small} or {large}; set decimal_mark to point or comma")
         (mark,) = marks
         self._diagnostics.warn(
             f"the column {quote(self._heading)} was read with a decimal {_NAMES[mark]}, like the file's other "
             "numbers; the decimal_mark option changes that",
-            f"{cell} is {readings[mark].normalize():f}",
+            f"{cell} is {numbers[mark].normalize():f}",
         )
         return mark
 

@@ -1,26 +1,30 @@
 """Edge and node tables in Excel workbooks."""
 
 import io
+import re
 import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
+from massbalance.formats.file_builder import FileBuilder
 from massbalance.formats.options import ReadOptions
 from massbalance.formats.tables import grids, headings, xlsx_archive
-from massbalance.formats.tables.table import Grid
-from massbalance.model.builder import NetworkBuilder
+from massbalance.formats.tables.table import Batch, Grid
+from massbalance.model.builder import batches
 from massbalance.model.diagnostics import Place
 from massbalance.model.errors import Fault, InvalidInput, InvalidNetwork, LimitExceeded, quote
 from massbalance.model.limits import Limits
+from massbalance.model.spellings import normalised
 
 _MAX_ROWS = 1_048_576  # Excel's own limit.
 _CHARACTERS_PER_CELL = 30  # On average. Any number of cells can share one long text.
-_EDGE_SHEET = "edges"
+_EDGE_SHEETS = ("edges", "links", "link")
 _NODE_SHEETS = ("nodes", "node")
+_ZERO_PADDED = re.compile(r"(0{2,40})(?:;.*)?")
 
 Row = tuple[int, list[Any]]
 
@@ -32,13 +36,15 @@ class _Sheet(NamedTuple):
     rank: tuple[int, int]
     line: int
     headings: list[str]
+    has_zero_padding: bool = False
+    """Whether the workbook has a number format such as 000."""
 
     @property
     def name(self) -> str:
         return str(self.worksheet.title).strip()
 
 
-def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
+def read(data: bytes, options: ReadOptions, builder: FileBuilder) -> None:
     sheets = _sheets(data, partial(headings.edge_score, options=options), builder)
     edges = _edge_sheet(sheets, options)
     grids.add_edges(_grid(edges, None, builder), options, builder)
@@ -46,7 +52,8 @@ def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
         if sheet is edges:
             continue
         if sheet.name.lower() in _NODE_SHEETS:
-            nodes = _with_headings(sheet.worksheet, headings.node_score, builder.limits)
+            nodes = _with_headings(sheet.worksheet, partial(headings.node_score, options=options), builder.limits)
+            nodes = nodes._replace(has_zero_padding=sheet.has_zero_padding)
             grids.add_nodes(_grid(nodes, f"sheet {quote(sheet.name)}", builder), options, builder)
         else:
             builder.warn(
@@ -54,23 +61,37 @@ def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
             )
 
 
-def read_nodes(data: bytes, options: ReadOptions, builder: NetworkBuilder, file_name: str) -> None:
-    sheets = _sheets(data, headings.node_score, builder)
+def read_nodes(data: bytes, options: ReadOptions, builder: FileBuilder, file_name: str) -> None:
+    sheets = _sheets(data, partial(headings.node_score, options=options), builder)
     best = max(sheets, key=lambda sheet: (sheet.name.lower() in _NODE_SHEETS, sheet.rank[0]))
     grids.add_nodes(_grid(best, file_name, builder), options, builder)
 
 
-def _edge_sheet(sheets: list[_Sheet], options: ReadOptions) -> _Sheet:
+def grid(data: bytes, score: grids.Score, options: ReadOptions, builder: FileBuilder) -> Grid:
+    """The sheet that the options name, or else the first whose headings score best."""
+    sheets = _sheets(data, score, builder)
+    best = _named_sheet(sheets, options.sheet) if options.sheet else max(sheets, key=lambda sheet: sheet.rank[0])
+    for sheet in sheets:
+        if sheet is not best:
+            builder.warn(f"the sheet {quote(best.name)} was read, and other sheets skipped", quote(sheet.name))
+    return _grid(best, None, builder)
+
+
+def _named_sheet(sheets: list[_Sheet], name: str) -> _Sheet:
+    for sheet in sheets:
+        if normalised(sheet.name).casefold() == normalised(name).casefold():
+            return sheet
     names = headings.listed([sheet.name for sheet in sheets])
+    raise InvalidNetwork(Fault(f"is {quote(name)}, but the sheets with cells are {names}", "sheet"))
+
+
+def _edge_sheet(sheets: list[_Sheet], options: ReadOptions) -> _Sheet:
     if options.sheet is not None:
-        for sheet in sheets:
-            if sheet.name.casefold() == options.sheet.strip().casefold():
-                return sheet
-        raise InvalidNetwork(Fault(f"is {quote(options.sheet)}, but the sheets with cells are {names}", "sheet"))
+        return _named_sheet(sheets, options.sheet)
     candidates = [sheet for sheet in sheets if sheet.name.lower() not in _NODE_SHEETS] or sheets
     tables = [sheet for sheet in candidates if sheet.rank[0] >= headings.HAS_ENDS]
     tables = [sheet for sheet in tables if sheet.worksheet.sheet_state == "visible"] or tables
-    tables = [sheet for sheet in tables if sheet.name.lower() == _EDGE_SHEET] or tables
+    tables = [sheet for sheet in tables if sheet.name.lower() in _EDGE_SHEETS] or tables
     if len(tables) > 1:
         names = headings.listed([sheet.name for sheet in tables])
         raise InvalidNetwork(f"the sheets {names} all hold edges; choose one with the sheet option")
@@ -88,13 +109,13 @@ def _library_errors() -> Iterator[None]:
         raise InvalidNetwork(f"the file is not a readable .xlsx workbook: {quote(str(error), 160)}") from None
 
 
-def _sheets(data: bytes, score: grids.Score, builder: NetworkBuilder) -> list[_Sheet]:
+def _sheets(data: bytes, score: grids.Score, builder: FileBuilder) -> list[_Sheet]:
     """The sheets that are not empty."""
     from openpyxl import load_workbook  # Slow to import.
 
     warnings.filterwarnings("ignore", module="openpyxl")  # Of styles and features that it would lose in saving.
     with _library_errors():
-        merged, formula = xlsx_archive.survey(data, builder.limits)
+        merged, formula, zero_padding = xlsx_archive.survey(data, builder.limits)
         if merged:
             builder.warn("cells that are merged over several rows count in their first row only", f"such as {merged}")
         # As values, these would pass for empty cells. As text, they are refused wherever a number is needed.
@@ -106,15 +127,15 @@ def _sheets(data: bytes, score: grids.Score, builder: NetworkBuilder) -> list[_S
     sheets = [sheet for each in book.worksheets if (sheet := _with_headings(each, score, builder.limits)).headings]
     if not sheets:
         raise InvalidNetwork("the workbook is empty")
-    return sheets
+    return [sheet._replace(has_zero_padding=zero_padding is not None) for sheet in sheets]
 
 
-def _rows(worksheet: Any, limits: Limits) -> Iterator[Row]:
-    """The rows that are not blank, with their numbers."""
+def _rows(worksheet: Any, limits: Limits, zero_padded: dict[int, dict[object, str]] | None = None) -> Iterator[Row]:
+    """The rows that are not blank, with their numbers. Notes by column the numbers that are shown as 007."""
     worksheet.reset_dimensions()  # Some programs declare a wrong size, and openpyxl would cut or pad the rows to it.
     cell_count = text_length = 0
     with _library_errors():
-        for line, row in enumerate(worksheet.iter_rows(values_only=True), 1):
+        for line, row in enumerate(_values(worksheet, zero_padded), 1):
             cell_count += len(row)
             if line > _MAX_ROWS:
                 raise LimitExceeded(f"a sheet has more than the limit of {_MAX_ROWS} rows")
@@ -131,6 +152,18 @@ def _rows(worksheet: Any, limits: Limits) -> Iterator[Row]:
                     yield line, cells
 
 
+def _values(worksheet: Any, zero_padded: dict[int, dict[object, str]] | None) -> Iterator[Sequence[Any]]:
+    if zero_padded is None:
+        yield from worksheet.iter_rows(values_only=True)  # Far faster than with the cells' formats.
+        return
+    for row in worksheet.iter_rows():
+        for position, cell in enumerate(row):
+            is_whole = type(cell.value) in (int, float) and 0 <= cell.value < 1e40 and not cell.value % 1
+            if is_whole and (zeros := _ZERO_PADDED.fullmatch(cell.number_format)):
+                zero_padded.setdefault(position, {}).setdefault(cell.value, str(int(cell.value)).zfill(len(zeros[1])))
+        yield [cell.value for cell in row]
+
+
 def _value(cell: object) -> object:
     """Numbers and truth values as they are, and all else, dates included, as text."""
     if isinstance(cell, int | float):
@@ -144,21 +177,23 @@ def _with_headings(worksheet: Any, score: grids.Score, limits: Limits) -> _Sheet
     return max(found, key=lambda sheet: sheet.rank, default=_Sheet(worksheet, (0, 0), 0, []))
 
 
-def _grid(sheet: _Sheet, label: str | None, builder: NetworkBuilder) -> Grid:
-    width = len(sheet.headings)
+def _grid(sheet: _Sheet, label: str | None, builder: FileBuilder) -> Grid:
+    """Parsing a sheet again costs far more than keeping its values."""
+    width, zero_padded = len(sheet.headings), dict[int, dict[object, str]]()
+    kept: list[tuple[Place, Sequence[Any]]] = []
+    for line, row in _rows(sheet.worksheet, builder.limits, zero_padded if sheet.has_zero_padding else None):
+        if line < sheet.line:
+            builder.warn(grids.TITLE_SKIPPED, f"row {line}")
+        if line <= sheet.line:
+            continue
+        if any(cell != "" for cell in row[width:]):
+            builder.warn("cells to the right of the last heading were skipped", f"row {line}")
+        kept.append((line if label is None else (label, line), row[:width]))
 
-    @cache  # Parsing a sheet again costs far more than keeping its values.
-    def rows() -> list[tuple[Place, Sequence[Any]]]:
-        kept: list[tuple[Place, Sequence[Any]]] = []
-        for line, row in _rows(sheet.worksheet, builder.limits):
-            if line < sheet.line:
-                builder.warn(grids.TITLE_SKIPPED, f"row {line}")
-            if line <= sheet.line:
-                continue
-            if any(cell != "" for cell in row[width:]):
-                builder.warn("cells to the right of the last heading were skipped", f"row {line}")
-            if any(cell != "" for cell in row[:width]):
-                kept.append((line if label is None else (label, line), row[:width]))
-        return kept
+    def in_batches() -> Iterator[Batch]:
+        for batch in batches(kept):
+            yield [at for at, _ in batch], [row for _, row in batch]
 
-    return Grid(sheet.headings, rows)
+    table = Grid(sheet.headings, in_batches)
+    table.zero_padded = zero_padded
+    return table

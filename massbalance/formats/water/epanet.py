@@ -1,7 +1,7 @@
 """EPANET water networks (.inp). The file holds no capacities: they follow from diameters and an assumed velocity."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from typing import Any
@@ -14,6 +14,7 @@ from massbalance.model.amounts import EXACT
 from massbalance.model.builder import NetworkBuilder
 from massbalance.model.checks import Geometry
 from massbalance.model.errors import Fault, InvalidNetwork, LimitExceeded, quote
+from massbalance.model.spellings import Spellings
 
 _DEFAULT_VELOCITY = Decimal(2)
 _PI = Decimal("3.14159265358979323846264338327950288419716939937510")
@@ -33,6 +34,7 @@ _UNITS = {
     "CMD": (_MILLIMETRE, Decimal(1), _DAY),
     "CMS": (_MILLIMETRE, Decimal(1), 1),
 }
+_NODES = {"JUNC": "junction", "RESE": "reservoir", "TANK": "tank"}
 _ONE_WAY_VALVES = ("PRV", "PSV", "FCV")
 _VALVES = (*_ONE_WAY_VALVES, "PBV", "TCV", "GPV", "PCV")
 _PIPE_STATUSES = ("OPEN", "CLOSED", "CV")
@@ -48,6 +50,8 @@ class _Link:
     diameter: Decimal | None = None
     closed: bool = False
     flow_setting: Decimal | None = None
+    is_held_open: bool = False
+    """A valve that is fixed open controls nothing."""
 
     @property
     def id(self) -> str:
@@ -62,7 +66,12 @@ def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
 class _Model:
     def __init__(self, sections: dict[str, Section], builder: NetworkBuilder) -> None:
         self._sections, self._builder = sections, builder
-        self._positions = {row.words[0]: point for row in sections["COOR"] if (point := self._point(row))}
+        builder.check_room(nodes=sum(len(sections[section]) for section in _NODES))
+        self._node_rows = {section: list(sections[section]) for section in _NODES}
+        self._nodes = Spellings({row.words[0]: None for rows in self._node_rows.values() for row in rows})
+        self._positions = {
+            row.words[0]: point for row in self._rows("COOR", self._nodes, 0) if (point := self._point(row))
+        }
 
     def add_parts(self, velocity: Decimal) -> None:
         unit, builder = self._unit(), self._builder
@@ -79,12 +88,23 @@ class _Model:
         if not links:
             builder.raise_faults(Fault("the file has no [PIPES], [PUMPS] or [VALVES] with rows in them"))
         self._set_statuses(links)
+        for link in links:
+            if link.is_held_open:
+                builder.warn("valves that [STATUS] holds open are two-way, and have no flow setting", quote(link.id))
         metres, cubic_metres, seconds = _UNITS[unit]
         flow_per_square = velocity * _PI / 4 * metres**2 * seconds / cubic_metres
         bends: dict[str, Geometry] = defaultdict(list)
         for row in self._sections["VERT"]:
             bends[row.words[0]] += filter(None, [self._point(row)])
         builder.add_edges((self._edge(link, flow_per_square, bends.pop(link.id, [])), link.row.line) for link in links)
+
+    def _rows(self, section: str, ids: Spellings, *indices: int) -> Iterator[Row]:
+        """The section's rows, with the ids at these indices spelt as they were declared."""
+        for row in self._sections[section]:
+            for index in indices:
+                if index < len(row.words):
+                    row.words[index] = ids.find(row.words[index]) or row.words[index]
+            yield row
 
     def _number(self, row: Row, index: int, name: str, *, signed: bool = False) -> Decimal:
         """0 if it has been refused."""
@@ -125,7 +145,7 @@ class _Model:
             if keyword(row.words[0], ["DEMA"]) and keyword(row.word(1), ["MULT"])
         ]
         listed: dict[str, Decimal] = defaultdict(Decimal)
-        for row in self._sections["DEMA"]:
+        for row in self._rows("DEMA", self._nodes, 0):
             if self._builder.has_node(row.words[0]):
                 listed[row.words[0]] += self._number(row, 1, "demand", signed=True)
             elif keyword(row.words[0], ["MULT"]):
@@ -134,14 +154,14 @@ class _Model:
                 self._builder.refuse(Fault("has a demand but is not a junction", node_id=row.words[0]), row.line)
         _, multiplier = max(multipliers, default=(0, Decimal(1)))
         demands = {}
-        for row in self._sections["JUNC"]:
+        for row in self._node_rows["JUNC"]:
             own = self._number(row, 2, "demand", signed=True) if row.word(2) else Decimal(0)
             demands[row.words[0]] = listed.get(row.words[0], own) * multiplier
         return demands
 
     def _add_nodes(self) -> None:
-        for section, kind in (("JUNC", "junction"), ("RESE", "reservoir"), ("TANK", "tank")):
-            for row in self._sections[section]:
+        for section, kind in _NODES.items():
+            for row in self._node_rows[section]:
                 x, y = self._positions.get(row.words[0], (None, None))
                 attributes: dict[str, Any] = {"type": kind}
                 if row.word(1):
@@ -149,7 +169,7 @@ class _Model:
                 self._builder.add_node({"id": row.words[0], "x": x, "y": y, "attributes": attributes}, row.line)
                 if kind != "junction":
                     self._builder.add_source(row.words[0], row.line)
-        lines = {row.words[0]: row.line for row in self._sections["JUNC"]}
+        lines = {row.words[0]: row.line for row in self._node_rows["JUNC"]}
         for node_id, demand in self._demands().items():
             if demand > 0:
                 self._builder.add_sink({"node": node_id, "demand": demand}, lines[node_id])
@@ -160,7 +180,10 @@ class _Model:
         self._builder.check_room(edges=sum(len(self._sections[section]) for section in ("PIPE", "PUMP", "VALV")))
         readers = {"PIPE": self._pipe, "PUMP": self._pump, "VALV": self._valve}
         return [
-            read(row) for section, read in readers.items() for row in self._sections[section] if self._has_ends(row)
+            read(row)
+            for section, read in readers.items()
+            for row in self._rows(section, self._nodes, 1, 2)
+            if self._has_ends(row)
         ]
 
     def _has_ends(self, row: Row) -> bool:
@@ -192,7 +215,8 @@ class _Model:
         return _Link(row, kind or "valve", self._number(row, 3, "diameter"), flow_setting=setting)
 
     def _set_statuses(self, links: list[_Link]) -> None:
-        by_id, rows = {link.id: link for link in links}, self._sections["STAT"]
+        by_id = {link.id: link for link in links}
+        rows = list(self._rows("STAT", Spellings(by_id), 0))
         if sum(len(row.words) > 2 for row in rows) * len(links) > _MAX_RANGE_COMPARISONS:
             raise LimitExceeded("[STATUS] has too many ranges for a network of this size; name the links one by one")
         for row in rows:
@@ -217,10 +241,7 @@ class _Model:
             link.closed = status == "CLOSED" or (link.type == "pump" and setting == 0)
             if link.type == "FCV" and setting is not None:
                 link.flow_setting = setting
-            if link.type in _ONE_WAY_VALVES and status == "OPEN":
-                self._builder.warn(
-                    "valves that [STATUS] holds open keep their direction and flow setting", quote(link.id)
-                )
+            link.is_held_open = link.type in _ONE_WAY_VALVES and status == "OPEN"
 
     def _edge(self, link: _Link, flow_per_square: Decimal, bends: Geometry) -> dict[str, Any]:
         edge_id, tail, head = link.row.words[:3]
@@ -229,7 +250,7 @@ class _Model:
         if link.diameter is not None:
             capacity = link.diameter**2 * flow_per_square
             attributes["diameter"] = link.diameter
-            if link.flow_setting is not None:
+            if link.flow_setting is not None and not link.is_held_open:
                 capacity = min(capacity, link.flow_setting)
         if link.type in ("pipe", "CV"):
             attributes["length"] = cells.number_or_text(link.row.word(3))
@@ -239,7 +260,7 @@ class _Model:
             "from": tail,
             "to": head,
             "capacity": capacity,
-            "two_way": link.type not in ("CV", "pump", *_ONE_WAY_VALVES),
+            "two_way": link.is_held_open or link.type not in ("CV", "pump", *_ONE_WAY_VALVES),
             "failed": link.closed,
             "geometry": [self._positions[tail], *bends, self._positions[head]] if is_drawn else None,
             "attributes": attributes,

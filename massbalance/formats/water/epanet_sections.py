@@ -17,6 +17,7 @@ _SKIPPED = (
     *("ROUG", "LEAK"),
 )
 _WORD = re.compile(r'"([^"]*)"?|(\S+)')
+_WORD_BETWEEN_BLANKS = re.compile(r'"([^"]*)"?|(\S++(?:[^\S \t]++\S++)*+)')
 
 
 class Row(NamedTuple):
@@ -39,14 +40,17 @@ class Section:
 
     def __iter__(self) -> Iterator[Row]:
         for number, line in zip(self._numbers, map(bytes.decode, io.BytesIO(self._text)), strict=True):
-            yield Row(
-                number,
-                [quoted or bare for quoted, bare in _WORD.findall(line.strip())] if '"' in line else line.split(),
-            )
+            yield Row(number, line.split() if line.isascii() and '"' not in line else _words(line.strip()))
 
     def append(self, number: int, line: str) -> None:
         self._numbers.append(number)
         self._text += f"{line}\n".encode()
+
+
+def _words(line: str) -> list[str]:
+    """EPANET parts words at spaces and tabs only, so an id may hold a no-break space. Pasted text may have neither."""
+    pattern = _WORD_BETWEEN_BLANKS if " " in line or "\t" in line else _WORD
+    return [quoted or bare for quoted, bare in pattern.findall(line)]
 
 
 def keyword(word: str, keywords: Iterable[str]) -> str | None:

@@ -1,4 +1,4 @@
-"""A mutation fuzzer for the readers. For a long run: python -m tests.formats.fuzz FIRST_SEED COUNT"""
+"""A mutation fuzzer for the readers. For a long run: python -m tests.massbalance.formats.fuzz FIRST_SEED COUNT"""
 
 import copy
 import io

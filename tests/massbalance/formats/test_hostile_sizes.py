@@ -63,13 +63,17 @@ def test_an_oversized_sheet_is_refused(new, cause):
         (lambda: "<graphml>" + "<a>" * 100_000, "nested"),
         (lambda: '<graphml a="' + "x" * 10_000_000, "longer"),
         (lambda: "<graphml><graph><node>" + "<data/>" * 2000, "values"),
-        (lambda: "from,to,capacity\na,b," + "1" * 7_000_000, "longer"),
         (lambda: f"<graphml><key id='k'><default>{'x' * 100_000}</default></key></graphml>", "defaults"),
         (lambda: "from,to,capacity" + ",x" * 2000, "columns"),
     ],
 )
 def test_text_of_a_hostile_shape_is_refused(make, cause):
     assert cause in str(refusal(make(), LimitExceeded))
+
+
+def test_a_row_may_be_no_longer_than_its_shape_and_attributes_need():
+    limits = Limits(max_geometry_points=100, max_attributes_length=100)
+    assert "longer" in str(refusal("from,to,capacity\na,b," + "1" * 7_000_000, LimitExceeded, limits=limits))
 
 
 @pytest.mark.parametrize("depth", [100, 100_000])

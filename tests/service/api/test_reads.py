@@ -1,5 +1,7 @@
 """Reading rows, the cut, history and exports."""
 
+import io
+import zipfile
 from decimal import Decimal
 
 import pytest
@@ -130,11 +132,15 @@ def test_an_export_is_taken_back_as_it_is(town):
     assert town.get("/v1/networks/copy/export") == export | {"name": "copy", "revision": 0}
 
 
+def unzipped(data):
+    return zipfile.ZipFile(io.BytesIO(data)).read("nodes.dbf") if data.startswith(b"PK") else data
+
+
 def test_every_format_is_exported_under_a_safe_file_name(lite):
     lite.create(TOWN | {"name": 'a "b"; ü'})
     for format, (media_type, suffix) in WRITERS.items():
         reply = lite.client.get('/v1/networks/a "b"; ü/export', params={"format": format})
-        assert (reply.headers["Content-Type"], "hub" in reply.text) == (media_type, True)
+        assert (reply.headers["Content-Type"], b"hub" in unzipped(reply.content)) == (media_type, True)
         assert reply.headers["Content-Disposition"].endswith(f"''a%20%22b%22%3B%20%C3%BC-0{suffix}")
     assert "geojson" in refusal(lite.client.get(f"{PATH}/export?format=pdf"), 422, "invalid-request")
 

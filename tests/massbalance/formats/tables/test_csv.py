@@ -156,10 +156,10 @@ def test_directions_come_from_a_column_or_from_the_option():
     def two_way(**options):
         return read(text, **A_TO_B, **options).edges.two_way.tolist()
 
-    assert two_way() == [False, False, False]
-    assert warned(read(text, **A_TO_B), "'oneway'", "one_way_column")
-    assert two_way(one_way_column="oneway") == [False, True, False]
-    assert two_way(one_way_column="oneway", two_way=True) == [False, True, True]
+    assert two_way() == two_way(one_way_column="oneway") == [False, True, True]
+    assert warned(read(text, **A_TO_B), "'oneway'", "ignore_columns")
+    assert two_way(two_way=False) == [False, True, False]
+    assert two_way(ignore_columns="oneway") == [False, False, False]
 
 
 @pytest.mark.parametrize(
@@ -222,12 +222,12 @@ def test_unlimited_is_spelt_out_and_a_default_capacity_is_asked_for():
 
 
 def test_faults_are_listed_by_line_past_titles_blank_rows_and_cells_of_two_lines():
-    text = 'Title\n\nid,from,to,capacity,two_way,note\np,a,b,-4,0,"two\nlines"\n\nq,a,,1,0\nr,a,b,1,maybe\np,a,b,1'
+    text = 'Title\n\nid,from,to,capacity,two_way,note\np,a,b,-4,0,"two\nlines"\n\nq,a,,1,0\nr,a,b,1,maybe\np,a,b,x'
     assert [(fault.line, fault.edge_id, fault.field) for fault in refusal(text, **A_TO_B).faults] == [
         (4, "p", "capacity"),
         (7, "q", "to"),
         (8, "r", "two_way"),
-        (9, "p", "id"),
+        (9, "p", "capacity"),
     ]
 
 
