@@ -2,12 +2,13 @@
 
 from flowmend.client.client import Client
 from flowmend.client.errors import FlowmendError, JobFailed, Refused, StillWaiting, Unreachable
-from flowmend.client.replies import Change, Cut, Edge, Job, MaxFlow, Network, Node, Revision, WhatIf
+from flowmend.client.replies import Change, Cut, DryRun, Edge, Job, MaxFlow, Network, Node, Revision, WhatIf
 
 __all__ = [
     "Change",
     "Client",
     "Cut",
+    "DryRun",
     "Edge",
     "FlowmendError",
     "Job",

@@ -10,13 +10,26 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Literal, Self, TypeVar, overload
 from urllib.parse import quote
 
 import msgspec
 
 from flowmend.client.errors import JobFailed, Refused, StillWaiting, Unreachable
-from flowmend.client.replies import Change, Created, Cut, Edge, Job, MaxFlow, Network, Node, Page, Revision, WhatIf
+from flowmend.client.replies import (
+    Change,
+    Created,
+    Cut,
+    DryRun,
+    Edge,
+    Job,
+    MaxFlow,
+    Network,
+    Node,
+    Page,
+    Revision,
+    WhatIf,
+)
 from flowmend.client.transport import Transport, pause_seconds
 
 T = TypeVar("T")
@@ -75,10 +88,21 @@ class Client:
         """Store a network document, and wait for its first solve."""
         return self._create(json=document)
 
-    def upload(self, file: str | Path, *, nodes: str | Path | None = None, **options: object) -> Network:
+    @overload
+    def upload(  # type: ignore[overload-overlap]
+        self, file: str | Path, *, nodes: str | Path | None = None, dry_run: Literal[True], **options: object
+    ) -> DryRun: ...
+
+    @overload
+    def upload(self, file: str | Path, *, nodes: str | Path | None = None, **options: object) -> Network: ...
+
+    def upload(
+        self, file: str | Path, *, nodes: str | Path | None = None, dry_run: object = False, **options: object
+    ) -> Network | DryRun:
         """Store a network file, and wait for its first solve. `options` are the API's: `name`, `sources` and so on.
 
-        With no `name` it is named after the file, except that a .json document names itself.
+        With no `name` it is named after the file, except that a .json document names itself. With `dry_run`,
+        nothing is stored, and the reply says how the file was read.
         """
         if not options.get("name") and Path(file).suffix.lower() != ".json":
             options["name"] = Path(file).stem
@@ -86,6 +110,8 @@ class Client:
             paths = {"file": file, "nodes": nodes}
             files = {field: stack.enter_context(Path(path).open("rb")) for field, path in paths.items() if path}
             fields = {name: _form_text(value) for name, value in options.items() if value is not None}
+            if dry_run:
+                return self._transport.post("networks", DryRun, files=files, data=fields | {"dry_run": "true"})
             return self._create(files=files, data=fields)
 
     def delete(self, name: str) -> None:

@@ -31,6 +31,33 @@ class Network(Reply, frozen=True):
     created_at: datetime
 
 
+class ColumnUse(Reply, frozen=True):
+    """`table` is edges or nodes. `role` is what the column was taken for, or `attribute`."""
+
+    table: str
+    heading: str
+    role: str
+
+
+class DryRun(Reply, frozen=True):
+    """How a file was read. The lists of parts hold the first 100,000 each, as objects of a network document."""
+
+    name: str | None
+    format: str
+    node_count: int
+    edge_count: int
+    source_count: int
+    sink_count: int
+    unit: str | None
+    decimals: int
+    warnings: list[str]
+    columns: list[ColumnUse]
+    nodes: list[dict[str, Any]]
+    edges: list[dict[str, Any]]
+    sources: list[dict[str, Any]]
+    sinks: list[dict[str, Any]]
+
+
 class MaxFlow(Reply, frozen=True):
     revision: int
     pending: int

@@ -56,7 +56,7 @@ def takes_network_file(command: Callable[..., None]) -> Callable[..., None]:
         command(NetworkFile(file, nodes, given), **arguments)
 
     file = typer.Argument(exists=True, dir_okay=False, help="The network, in any format that can be read.")
-    nodes = typer.Option(exists=True, dir_okay=False, help="A node table or a TNTP node file.")
+    nodes = typer.Option(exists=True, dir_okay=False, help="A second file, such as a node table or a layer of points.")
     parameters = [
         parameter("file", Annotated[Path, file]),
         parameter("nodes", Annotated[Path | None, nodes], None),

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from flowmend.client import Client, JobFailed, Refused, StillWaiting, Unreachable
+from flowmend.client import Client, DryRun, JobFailed, Network, Refused, StillWaiting, Unreachable
 from flowmend.client.client import DEFAULT_URL, part_event
 from flowmend.commands import remote_display as display
 from flowmend.commands.files import NetworkFile, plain_errors, progress, takes_network_file
@@ -39,14 +39,23 @@ class Exit(IntEnum):
 
 @commands.command()
 @takes_network_file
-def upload(file: NetworkFile, json: AsJson = False, url: Url = DEFAULT_URL, key: Key = None) -> None:
+def upload(
+    file: NetworkFile,
+    json: AsJson = False,
+    url: Url = DEFAULT_URL,
+    key: Key = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Store nothing, and show how the file is read.")] = False,
+) -> None:
     """Store a network file in the service. Without --name it is named after the file, or by a JSON document."""
     with plain_errors(), _connected(url, key) as client:
         with progress(f"Uploading {file.path.name}"):
-            network = client.upload(file.path, nodes=file.nodes, **file.options)
-        for warning in network.warnings:
+            reply: Network | DryRun = client.upload(file.path, nodes=file.nodes, dry_run=dry_run, **file.options)
+        for warning in reply.warnings:
             display.remark("warning", warning)
-        display.as_json(network) if json else display.networks([network])
+        if json:
+            display.as_json(reply)
+        else:
+            display.dry_run(reply) if isinstance(reply, DryRun) else display.networks([reply])
 
 
 @commands.command()

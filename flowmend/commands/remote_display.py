@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import msgspec
 import typer
 
-from flowmend.client import Cut, Job, MaxFlow, Network
+from flowmend.client import Cut, DryRun, Job, MaxFlow, Network
 from flowmend.commands.terminal import harmless, print_table
 from massbalance.model import exact_json
 
@@ -36,6 +36,15 @@ def networks(summaries: Iterable[Network]) -> None:
         for one in summaries
     )
     print_table(["Network"], ["Nodes", "Edges", "Revision", "Waiting", "Flow"], rows)
+
+
+def dry_run(read: DryRun) -> None:
+    counts = read.node_count, read.edge_count, read.source_count, read.sink_count
+    print_table(["Format", "Unit"], ["Nodes", "Edges", "Sources", "Sinks"], [(read.format, read.unit, *counts)])
+    if read.columns:
+        typer.echo()
+        print_table(["Table", "Column", "Read as"], [], map(msgspec.structs.astuple, read.columns))
+    typer.echo("\nNothing was stored.")
 
 
 def status_as_json(network: Network, report: Status) -> None:

@@ -31,9 +31,9 @@ _OPTIONS = {
     option.name: {"type": "string", "description": option.metadata["help"]}
     | ({"enum": list(FORMATS)} if option.name == "format" else {})
     for option in fields(ReadOptions)
-}
+} | {"dry_run": {"type": "boolean", "description": "Store nothing, and reply with what would be done."}}
 _FILE = {"type": "string", "format": "binary"}
-_NODE_FILE = _FILE | {"description": "A node table or a coordinate file."}
+_NODE_FILE = _FILE | {"description": "A node table, a layer of points, a TNTP node file or a GasLib nomination."}
 
 UPLOAD_OPTIONS = [
     {"name": name, "in": "query", "description": schema["description"], "schema": schema}

@@ -100,6 +100,29 @@ SUMMARY: Example = {
 }
 _FIRST_JOB = queued(JOB) | {"kind": "solve", "revision": 0, "events": []}
 CREATED = SUMMARY | {"revision": None, "pending": 1, "max_flow": None, "job": _FIRST_JOB}
+DRY_RUN: Example = {
+    "name": None,
+    "format": "csv",
+    "node_count": 2,
+    "edge_count": 1,
+    "source_count": 1,
+    "sink_count": 0,
+    "unit": "GWh/d",
+    "decimals": 6,
+    "attributes": None,
+    "warnings": [
+        "there is no sink yet; a network needs at least one sink, which the options sources and sinks, or a node "
+        "table, can name"
+    ],
+    "columns": [
+        {"table": "edges", "heading": heading, "role": role}
+        for heading, role in {"Start": "from", "End": "to", "Cap (GWh/d)": "capacity", "Laid": "attribute"}.items()
+    ],
+    "nodes": [{"id": "well"}, {"id": "hub"}],
+    "edges": [{"id": "well-hub", "from": "well", "to": "hub", "capacity": 52.5}],
+    "sources": [{"node": "well", "supply": None}],
+    "sinks": [],
+}
 REVISION: Example = {
     "revision": 1,
     "status": "succeeded",
@@ -133,5 +156,7 @@ EXPORTS = {
     "csv": "id,from,to,capacity,…\np1,well,hub,52.5,…\n",
     "geojson": '{"type": "FeatureCollection", "features": […]}',
     "graphml": '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">…</graphml>',
+    "gpkg": "SQLite format 3…",
+    "shapefile": "PK…",
 }
 METRICS = 'flowmend_max_flow{network="north-grid"} 38.0\n'

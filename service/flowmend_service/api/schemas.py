@@ -154,6 +154,33 @@ class Created(Summary):
     job: Job
 
 
+class ColumnUse(TypedDict):
+    table: Literal["edges", "nodes"]
+    heading: str
+    role: Annotated[str, Field(description="Or `attribute`, or `ignored` for a result in an export.")]
+
+
+_Drawn = Annotated[list[Object], Field(description="The first 100,000, as in a document but without `attributes`.")]
+
+
+class DryRun(TypedDict):
+    name: str | None
+    format: str
+    node_count: int
+    edge_count: int
+    source_count: int
+    sink_count: int
+    unit: str | None
+    decimals: int
+    attributes: Object | None
+    warnings: Annotated[list[str], Field(description="All that was assumed or skipped in reading it.")]
+    columns: Annotated[list[ColumnUse], Field(description="What each column or property was taken for.")]
+    nodes: _Drawn
+    edges: _Drawn
+    sources: _Drawn
+    sinks: _Drawn
+
+
 class MaxFlow(TypedDict):
     max_flow: Amount | None
     revision: int

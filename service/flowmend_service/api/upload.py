@@ -15,6 +15,7 @@ from flowmend_service.errors import BadRequest, InvalidRequest
 from flowmend_service.settings import MIB, Settings
 from flowmend_service.store import uploads
 from massbalance import formats
+from massbalance.formats.syntax import cells
 from massbalance.model.errors import quote
 from massbalance.model.limits import Limits
 
@@ -24,6 +25,7 @@ _FILES = ("file", "nodes")
 class Received(NamedTuple):
     files: dict[str, BinaryIO]
     options: dict[str, str]
+    is_dry_run: bool = False
 
     def fingerprint(self) -> object:
         """The same for the same files and options, whatever a form's boundary."""
@@ -31,10 +33,15 @@ class Received(NamedTuple):
         return sorted(digests.items()), sorted(self.options.items())
 
     def read(self, limits: Limits) -> uploads.Upload:
+        return uploads.pack(formats.read(**self._arguments(), limits=limits))
+
+    def preview(self, limits: Limits) -> formats.Preview:
+        return formats.preview(**self._arguments(), limits=limits)
+
+    def _arguments(self) -> dict[str, Any]:
         options = {name: value for name, value in self.options.items() if value}
         formats.ReadOptions.parse(options)  # So that no option can pose as another argument of `read`.
-        files: dict[str, Any] = dict(self._rewound())
-        return uploads.pack(formats.read(**files, limits=limits, **options))
+        return {**options, **dict(self._rewound())}
 
     def _rewound(self) -> list[tuple[str, BinaryIO]]:
         for file in self.files.values():
@@ -76,4 +83,7 @@ def _sorted_out(request: Request, form: FormData) -> Received:
             received.options[name] = value
     if "file" not in received.files:
         raise InvalidRequest("the form has no `file`")
-    return received
+    try:
+        return received._replace(is_dry_run=cells.flag(received.options.pop("dry_run", "") or False))
+    except ValueError as error:
+        raise InvalidRequest(f"dry_run {error}") from None

@@ -4,12 +4,19 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, cast
 
+import numpy as np
+
 from flowmend_service.api import schemas
 from flowmend_service.store.jobs import Job, JobKind, Status, Totals
 from flowmend_service.store.networks import Description, Head
 from flowmend_service.store.tables import UNSOLVED
-from massbalance.model.amounts import UNLIMITED, from_units, limit_from_units
-from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY, EDGE, NODE, Edge, Node
+from massbalance.formats import Preview
+from massbalance.model.amounts import ABSENT, UNLIMITED, from_units, limit_from_units
+from massbalance.model.document import part_object
+from massbalance.model.fields import Role
+from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY, EDGE, NODE, SINK, SOURCE, Edge, Node, PartType
+
+_MOST_DRAWN = 100_000
 
 
 def job(job: Job) -> schemas.Job:
@@ -70,6 +77,33 @@ def summary(head: Head, about: Description) -> schemas.Summary:
         "warnings": about.warnings,
         "oldest_revision": head.oldest_revision,
         "created_at": about.created_at,
+    }
+
+
+def dry_run(preview: Preview) -> schemas.DryRun:
+    network = preview.network
+    sources, sinks = (np.flatnonzero(limit != ABSENT) for limit in (network.nodes.supply, network.nodes.demand))
+
+    def drawn(part: PartType[Any], positions: Any, role: Role | None = None) -> list[schemas.Object]:
+        records = network.records(part, positions[:_MOST_DRAWN].astype(np.int32))
+        return [part_object(part, record._replace(attributes=None), network.decimals, role) for record in records]
+
+    return {
+        "name": network.name,
+        "format": preview.format,
+        "node_count": len(network.nodes),
+        "edge_count": len(network.edges),
+        "source_count": len(sources),
+        "sink_count": len(sinks),
+        "unit": network.unit,
+        "decimals": network.decimals,
+        "attributes": network.attributes,
+        "warnings": list(network.warnings),
+        "columns": [cast(schemas.ColumnUse, column._asdict()) for column in preview.columns],
+        "nodes": drawn(NODE, np.arange(len(network.nodes))),
+        "edges": drawn(EDGE, np.arange(len(network.edges))),
+        "sources": drawn(NODE, sources, SOURCE),
+        "sinks": drawn(NODE, sinks, SINK),
     }
 
 

@@ -39,6 +39,16 @@ def test_upload_names_the_network_after_the_file_and_shows_warnings(flowmend, fr
     assert re.search(r"warning: .*velocity", result.stderr)
 
 
+def test_a_dry_run_shows_the_columns_and_stores_nothing(flowmend, fresh_name, tmp_path):
+    file = tmp_path / f"{fresh_name}.csv"
+    file.write_text("from,to,capacity,Status,owner\na,b,4.5,Closed,city\n")
+    shown = rows(flowmend("upload", file, "--dry-run"))
+    assert ["csv", "2", "1", "0", "0"] in shown
+    assert ["edges", "Status", "state"] in shown
+    assert json.loads(flowmend("upload", file, "--dry-run", "--json").stdout)["edges"][0]["failed"] is True
+    assert fresh_name not in flowmend("status").stdout
+
+
 def test_upload_reports_the_bad_line(flowmend, tmp_path):
     file = tmp_path / "bad.csv"
     file.write_text("from,to,capacity\na,b,4\nb,c,-9\n")

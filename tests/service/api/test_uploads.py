@@ -4,6 +4,7 @@ import gzip
 
 import pytest
 
+from flowmend_service.api import examples
 from flowmend_service.store import tables
 from tests.service.rig import PATH, TOWN, decoded, fail, refusal
 
@@ -77,3 +78,26 @@ def test_an_unbounded_network_is_removed_and_its_jobs_say_why(rig):
         assert (job["status"], "'a'" in job["error"] or "a-b" in job["error"]) == ("failed", True)
     assert refusal(rig.post("/v1/networks", UNBOUNDED, **key), 422, "invalid-network") == rig.job(first)["error"]
     assert rig.create()["status"] == "succeeded"
+
+
+def test_a_dry_run_needs_no_name_or_sink_and_says_what_each_column_is(make_rig):
+    table = "Start,End,Cap (GWh/d),Laid\nwell,hub,52.5,1987\n"
+    reply = make_rig().client.post("/v1/networks?dry_run=true&sources=well", content=table)
+    assert decoded(reply, 200) == examples.DRY_RUN
+
+
+def test_a_dry_run_stores_nothing_and_gives_enough_to_draw(make_rig):
+    rig = make_rig()
+    files = {"file": ("pipes.csv", TABLE), "nodes": ("nodes.csv", b"id,x,y,owner\nb,1,2,city\n")}
+    read = decoded(rig.client.post("/v1/networks", files=files, data=OPTIONS | {"dry_run": "1"}), 200)
+    assert read["nodes"] == [{"id": "a"}, {"id": "b", "x": 1, "y": 2}, {"id": "c"}]
+    assert {"table": "nodes", "heading": "owner", "role": "attribute"} in read["columns"]
+    assert rig.get("/v1/networks")["items"] == []
+    decoded(rig.client.post("/v1/networks?dry_run=false", files=files, data=OPTIONS), 201)
+
+
+def test_a_mistyped_dry_run_or_a_bad_file_in_one_is_refused(make_rig):
+    rig = make_rig()
+    assert refusal(rig.client.post("/v1/networks?dry_run=ture", json=TOWN), 422, "invalid-request")
+    assert refusal(rig.client.post("/v1/networks?dry_run=true", content="from,to,cap\na,b,-1"), 422, "invalid-network")
+    assert rig.get("/v1/networks")["items"] == []

@@ -25,7 +25,10 @@ router = APIRouter(prefix="/v1/networks", tags=["Networks"])
     **route(
         "Create a network from a document or a file",
         Role.ADMIN,
-        {201: json_reply("The network, with the job of its first solve.", schemas.Created, examples.CREATED)},
+        {
+            201: json_reply("The network, with the job of its first solve.", schemas.Created, examples.CREATED),
+            200: json_reply("With `dry_run`: how the file was read.", schemas.DryRun, examples.DRY_RUN),
+        },
         [errors.NotFound, errors.NameTaken, errors.BodyTooLarge, errors.BadNetwork, errors.OverLimit, errors.KeyReused],
         requestBody=bodies.UPLOAD,
         parameters=bodies.UPLOAD_OPTIONS,
@@ -41,12 +44,18 @@ async def create_network(
     """
     heard = context.waker.heard
     async with receive(request, context.settings) as received, context.reading_uploads:
+        if received.is_dry_run:
+            return await run_in_threadpool(_dry_run, context, received)
         job = await run_in_threadpool(_create, request, context, received, key)
     request.state.job_id = job.id
     context.enqueue(tasks.for_job(job))
     job = await wait_for_end(context.database, context.waker, job, inputs.wait_seconds(prefer), heard)
     created = await run_in_threadpool(_created, context, job)
     return Json(created, 201, {"Location": f"{router.prefix}/{percent_encode(job.network, safe='')}"})
+
+
+def _dry_run(context: Context, received: Received) -> Response:
+    return Json(views.dry_run(received.preview(context.settings.limits)))
 
 
 def _create(request: Request, context: Context, received: Received, key: str | None) -> Job:
