@@ -1,6 +1,7 @@
 """The networks that are measured: files named on the command line, and generated ones."""
 
 import json
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,6 +12,7 @@ import numpy as np
 
 import massbalance
 from massbalance import Network
+from massbalance.model.amounts import UNLIMITED
 
 
 def load(path: Path, terminals: Path | None = None) -> Network:
@@ -54,3 +56,39 @@ def grid(rows: int, columns: int, seed: int = 1) -> Network:
 
 def _names(nodes: Sequence[int]) -> list[str]:
     return [str(node) for node in nodes]
+
+
+def thirsty(network: Network, factor: float = 1.6) -> Network:
+    """The network with its unlimited sinks asking, between them, for that many times its flow, in uneven amounts."""
+    demand = network.nodes.demand.copy()
+    sinks = np.flatnonzero(demand == UNLIMITED)
+    weights = np.random.default_rng(1).uniform(1, 10, len(sinks))
+    demand[sinks] = (
+        weights / weights.sum() * factor * float(massbalance.solve(network).max_flow.scaleb(network.decimals))
+    )
+    return replace(network, name=f"{network.name}-thirsty", nodes=network.nodes.with_arrays(demand=demand))
+
+
+def town(sinks: int = 10_000, seed: int = 1) -> Network:
+    """A water network in a drought: a mesh of mains fed at its corners, and a spur to each of that many customers."""
+    dice, side = np.random.default_rng(seed), math.isqrt(sinks // 4)
+    node = np.arange(side * side).reshape(side, side)
+    tails = np.concatenate([node[:, :-1].ravel(), node[:-1].ravel()]).tolist()
+    heads = np.concatenate([node[:, 1:].ravel(), node[1:].ravel()]).tolist()
+    sizes = (dice.choice([0.02, 0.1, 0.5], len(tails), p=[0.3, 0.4, 0.3]) * sinks).tolist()
+    edges = [
+        {"from": u, "to": v, "capacity": size, "two_way": True} for u, v, size in zip(tails, heads, sizes, strict=True)
+    ]
+    taps = dice.integers(0, side * side, sinks).tolist()
+    edges += [{"from": tap, "to": f"c{number}", "capacity": 5} for number, tap in enumerate(taps)]
+    demands = dice.uniform(0.2, 1.8, sinks).round(3).tolist()
+    return Network.from_dict(
+        {
+            "name": f"town-{sinks}",
+            "edges": edges,
+            "sources": [
+                {"node": corner, "supply": sinks // 8} for corner in node[:: side - 1, :: side - 1].ravel().tolist()
+            ],
+            "sinks": [{"node": f"c{number}", "demand": demand} for number, demand in enumerate(demands)],
+        }
+    )

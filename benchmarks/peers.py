@@ -97,3 +97,37 @@ def _summed(arcs: Arcs) -> scipy.sparse.csr_array:
 
 
 OTHERS: dict[str, Callable[[Arcs], int]] = {"igraph": with_igraph, "SciPy": with_scipy, "NetworkX": with_networkx}
+
+
+def ortools_shares(arcs: Arcs) -> tuple[NDArray[np.int64], int]:
+    """Pro rata deliveries by divide and conquer, in the order of the sinks' arcs, and the number of solves.
+
+    The sinks all have one priority and a limit. Each step offers a piece's sinks their mean share, with the worse
+    served sinks at their full demand and the better served at none, and parts the piece along the minimum cut.
+    """
+    to_sinks = np.flatnonzero(arcs.head == arcs.sink)
+    capacity = arcs.capacity * arcs.step
+    demand, delivered = capacity[to_sinks], np.zeros(len(to_sinks), np.int64)
+
+    def solve(offers: NDArray[np.int64]) -> tuple[int, NDArray[np.bool_]]:
+        solver, capacity[to_sinks] = max_flow.SimpleMaxFlow(), offers
+        solver.add_arcs_with_capacity(arcs.tail, arcs.head, capacity)
+        solver.solve(arcs.source, arcs.sink)
+        is_short = np.zeros(arcs.sink + 1, np.bool_)
+        is_short[solver.get_sink_side_min_cut()] = True
+        return int(solver.optimal_flow()), is_short[arcs.tail[to_sinks]]
+
+    total, is_short = solve(demand)
+    delivered[~is_short] = demand[~is_short]
+    pieces, solves = [(is_short, np.zeros_like(is_short), 0, total - int(delivered.sum()))], 1
+    while pieces:
+        piece, worse, taken, amount = pieces.pop()
+        offers = np.where(worse, demand, (demand * piece * (amount / max(demand[piece].sum(), 1))).astype(np.int64))
+        (value, is_short), solves = solve(offers), solves + 1
+        short = piece & is_short
+        if not short.any() or (short == piece).all():
+            delivered[piece] = offers[piece]
+        else:
+            theirs = value - taken - int(offers[piece & ~short].sum())
+            pieces += [(short, worse, taken, theirs), (piece & ~short, worse | short, taken + theirs, amount - theirs)]
+    return delivered, solves

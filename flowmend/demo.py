@@ -90,6 +90,8 @@ _SOURCES = {  # supply, and the share of methane in it
     "biomethane-plant": (14, 0.99),
 }
 _LARGE_DEMANDS = {"capital": 130, "port-city": 60, "power-station": 95, "steelworks": 35}
+_HOMES_AND_HOSPITALS, _INDUSTRY, _POWER = 1, 2, 3
+_PRIORITIES = {"port-city": _INDUSTRY, "steelworks": _INDUSTRY, "power-station": _POWER}
 _STATION_CAPACITIES = {"border-compressor": 180, "central-hub": 220, "east-junction": 210}
 _NARROW_SECTIONS = {"strait-north-1": 150, "strait-south-1": 130, "cavern-a-1": 50}
 _REPAIR_HOURS_OF_FAILED = {"strait-old-2": 120, "cavern-b-1": 36, "bio-feed-1": 8}
@@ -110,7 +112,10 @@ def demo_document() -> dict[str, Any]:
         "nodes": [_node(name, place) for name, place in region.places.items()],
         "edges": region.pipes,
         "sources": [{"node": name, "supply": most, "prime_ratio": ratio} for name, (most, ratio) in _SOURCES.items()],
-        "sinks": [{"node": name, "demand": demand} for name, demand in (_LARGE_DEMANDS | region.towns).items()],
+        "sinks": [
+            {"node": name, "demand": demand, "priority": _PRIORITIES.get(name, _HOMES_AND_HOSPITALS)}
+            for name, demand in (_LARGE_DEMANDS | region.towns).items()
+        ],
     }
 
 

@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-pytest.register_assert_rewrite("tests.harness", "tests.service.rig")
+pytest.register_assert_rewrite("tests.harness", "tests.massbalance.engine.support", "tests.service.rig")
 pytest_plugins = ["tests.service.fixtures"]
 
 from tests import harness  # noqa: E402

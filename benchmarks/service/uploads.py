@@ -60,7 +60,7 @@ def measure(site: Any, side: int, other: Remote) -> tuple[Measured, Remote]:
     began = perf_counter()
     flow = WarmFlows(database, 1).take(network_id, 0)
     cold_load_seconds = perf_counter() - began
-    flow.fail(edge=network.edges.ids[0])  # Builds the index of ids.
+    flow.flow.fail(edge=network.edges.ids[0])  # Builds the index of ids.
     database.close()
 
     memory = api_bytes[0], max(api_bytes), growth, flow.nbytes

@@ -2,7 +2,7 @@
 
 from flowmend.client.client import Client
 from flowmend.client.errors import FlowmendError, JobFailed, Refused, StillWaiting, Unreachable
-from flowmend.client.replies import Change, Cut, DryRun, Edge, Job, MaxFlow, Network, Node, Revision, WhatIf
+from flowmend.client.replies import Change, Cut, DryRun, Edge, Job, MaxFlow, Network, Node, Priority, Revision, WhatIf
 
 __all__ = [
     "Change",
@@ -16,6 +16,7 @@ __all__ = [
     "MaxFlow",
     "Network",
     "Node",
+    "Priority",
     "Refused",
     "Revision",
     "StillWaiting",

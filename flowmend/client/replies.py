@@ -29,6 +29,15 @@ class Network(Reply, frozen=True):
     decimals: int
     warnings: list[str]
     created_at: datetime
+    sharing: str = "any"
+
+
+class Priority(Reply, frozen=True):
+    """What the sinks of one priority ask for and get. Those with no number come last, as None."""
+
+    priority: int | None
+    demand: Decimal | None
+    delivered: Decimal
 
 
 class ColumnUse(Reply, frozen=True):
@@ -65,6 +74,9 @@ class MaxFlow(Reply, frozen=True):
     demand: Decimal | None
     unserved: Decimal | None
     prime_flow: Decimal | None
+    short_sinks: int | None = None
+    priorities: tuple[Priority, ...] = ()
+    sharing: str = "any"
 
 
 class CutPart(Reply, frozen=True):
@@ -119,6 +131,8 @@ class Node(Part, frozen=True):
     flow: Decimal | None
     supplied: Decimal
     delivered: Decimal
+    priority: int | None = None
+    unserved: Decimal | None = None
 
 
 class Job(Reply, frozen=True):
@@ -153,7 +167,13 @@ class Revision(Reply, frozen=True):
     finished_at: datetime | None
 
 
-class Change(Reply, frozen=True):
+class _LaterOfChange(Reply, frozen=True, kw_only=True):
+    """By keyword only, so that the fields of a subclass keep their places."""
+
+    short_sinks: int | None = None
+
+
+class Change(_LaterOfChange, frozen=True):
     """What a revision did. `changed_edges` is a count."""
 
     revision: int
@@ -185,6 +205,7 @@ class WhatIf(Change, frozen=True):
     prime_flow: Decimal | None
     min_cut: CutIds
     lost_delivery: list[LostDelivery]
+    priorities: tuple[Priority, ...] = ()
 
 
 class Page(Reply, Generic[Item], frozen=True):

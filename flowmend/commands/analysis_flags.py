@@ -45,9 +45,18 @@ def _flag(takers: dict[str, Field]) -> object:
         choices = f" One of {', '.join(field.kind.schema['enum'])}." if "enum" in field.kind.schema else ""
         default = "" if field.default is None else f" Default: {field.default}."
         by_meaning.setdefault(field.description + choices + default, []).append(type)
-    help = " ".join(f"{', '.join(types)}: {meaning}" for meaning, types in by_meaning.items())
+    help = " ".join(
+        meaning if len(types) == len(analyses.TYPES) else f"{', '.join(types)}: {meaning}"
+        for meaning, types in by_meaning.items()
+    )
     plain: Any = field.kind.type
+    if plain is list:
+        plain, help = list[str], f"{help} May be repeated."
     return Annotated[
         plain | None,
-        typer.Option(help=help, metavar=_METAVARS.get(plain, "TEXT"), rich_help_panel="Parameters of the analyses"),
+        typer.Option(
+            help=help,
+            metavar="ID" if field.kind.refers_to else _METAVARS.get(plain, "TEXT"),
+            rich_help_panel="Parameters of the analyses",
+        ),
     ]

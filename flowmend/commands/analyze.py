@@ -10,6 +10,7 @@ from flowmend.commands import analyze_display
 from flowmend.commands.analysis_flags import WHAT_IF, Question, given_parameters, takes_analysis_parameters
 from flowmend.commands.files import NetworkFile, plain_errors, progress, takes_network_file
 from flowmend.commands.part_flags import Fail, FailNode, Repair, RepairNode, part_events
+from flowmend.commands.terminal import harmless
 from massbalance.flow.change import WhatIf
 from massbalance.model import exact_json
 from massbalance.model.errors import InvalidEvent
@@ -58,6 +59,8 @@ def analyze(
     if as_json:
         typer.echo(exact_json.dumps(result))
     else:
+        for warning in result.get("warnings", ()):
+            typer.echo(f"warning: {harmless(warning)}", err=True)
         analyze_display.show(question, result, network.unit, parameters.get("top"))
 
 
@@ -78,6 +81,7 @@ def _describe(answer: WhatIf) -> dict[str, Any]:
         "previous_max_flow": change.previous_max_flow,
         "prime_flow": answer.prime_flow,
         "unserved": answer.unserved,
+        "short_sinks": answer.short_sinks,
         "min_cut": vars(answer.cut),
         "changed_edges": len(change.changed_edges),
         "flows": [{"id": id, "flow": amount} for id, amount in change.changed_edges.items()],

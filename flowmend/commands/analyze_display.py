@@ -89,6 +89,7 @@ def _availability(result: Result, unit: str) -> _View:
     facts = {
         "Availability": f"{result['production_availability']:.4%} (95% interval: {low:.4%} to {high:.4%})",
         "Percentiles": ", ".join(f"{name} {result['percentiles'][name]:.4%}" for name in ("p10", "p50", "p90")),
+        **({} if result["time_in_full"] is None else {"All demand met": f"{result['time_in_full']:.4%} of the time"}),
         "Full flow": f"{result['repaired_max_flow']:f}{unit}",
         "Lost in a run": f"{_roughly(result['lost_volume'])}{unit} x hours",
         "Runs": f"{result['runs']:,} of {result['horizon_hours']:f} hours, "
@@ -99,10 +100,36 @@ def _availability(result: Result, unit: str) -> _View:
     return _View(facts, ["Loss due to"], ["Share", "Volume"], rows, f"Nothing was lost.{hint}")
 
 
+def _shortage(result: Result, unit: str) -> _View:
+    asked = "" if result["demand"] is None else f" of {result['demand']:f}"
+    facts = {"Sink": result["sink"], "Gets": f"{result['delivered']:f}{asked}{unit}"}
+    if result["isolated"]:
+        facts["Cut off"] = "no working route leads to it from any source"
+    if result["shares_with"]:
+        facts["Shares"] = f"{result['capacity']:f}{unit} with {_plain(result['shares_with'])}"
+    rows = [
+        (label + part["id"], "failed" if part["failed"] else "full", f"{part['capacity']:f}")
+        for kind, label in (("edges", ""), ("nodes", "node "), ("sources", "supply at "))
+        for part in result[kind]
+    ]
+    return _View(facts, ["Held back by", "State"], ["Passes"], rows, "No part holds it back.")
+
+
+def _worst_case(result: Result, unit: str) -> _View:
+    facts = {
+        "Flow": f"{result['max_flow']:f}{unit}",
+        "The first set": "is proved to be the worst" if result["optimal"] else "is the worst that was found in time",
+    }
+    rows = [(" + ".join(item["ids"]), *_amounts(item, "loss", "max_flow")) for item in result["items"]]
+    return _View(facts, ["Failure of"], ["Loses", "Leaves"], rows, "No such set was found to lose any flow.")
+
+
 def _any_result(result: Result, unit: str) -> _View:
     """For an analysis that has no view of its own: its fields, and its items as a table."""
     items = result.get("items", [])
-    facts = {_title(name): _plain(value) for name, value in result.items() if name not in ("items", "count")}
+    facts = {
+        _title(name): _plain(value) for name, value in result.items() if name not in ("items", "count", "warnings")
+    }
     columns = list(items[0]) if items else []
     return _View(
         facts, list(map(_title, columns)), [], [[_plain(item[name]) for name in columns] for item in items], ""
@@ -128,6 +155,8 @@ _VIEWS = {
     "upgrades": _upgrades,
     "repair_plan": _repair_plan,
     "availability": _availability,
+    "shortage": _shortage,
+    "worst_case": _worst_case,
 }
 
 

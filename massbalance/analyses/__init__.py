@@ -1,11 +1,7 @@
 """The operator's next questions. None of them changes the flow that it is asked about.
 
-    analysis       what they all share: limits, and the division of the work into chunks
-    criticality    what each single failure would lose
-    upgrades       what each single enlargement would gain
-    repair_plan    what to repair first; `repair_orders` has the search
-    availability   what is delivered as parts fail at random; `estimates` has the statistics
-    kernels        the compiled inner loops
+Each is one file, listed in `TYPES`. `analysis` has what they all share: limits, the common parameters, and the
+division of the work into chunks. `kernels` has the compiled inner loops.
 
 Numba is imported only when an analysis runs, so a request can be checked without it.
 """
@@ -14,18 +10,27 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from massbalance.analyses.analysis import DEFAULT_ANALYSIS_LIMITS, Analysis, AnalysisLimits, Result, refuse_above
+from massbalance.analyses.analysis import (
+    DEFAULT_ANALYSIS_LIMITS,
+    Analysis,
+    AnalysisLimits,
+    Result,
+    SerialAnalysis,
+    refuse_above,
+)
 from massbalance.analyses.availability import Availability
 from massbalance.analyses.criticality import Criticality
 from massbalance.analyses.repair_plan import RepairPlan
+from massbalance.analyses.shortage import Shortage
 from massbalance.analyses.upgrades import Upgrades
+from massbalance.analyses.worst_case import WorstCase
 from massbalance.flow.flow import Flow, solve
 from massbalance.model.errors import Fault, InvalidAnalysis, quote
 from massbalance.model.fields import declared, shape_of, variant_schema
 from massbalance.model.kinds import Rules, Schema
 from massbalance.model.network import Network
 
-__all__ = ["TYPES", "Analysis", "AnalysisLimits", "analyze", "parse", "request_schema", "warm_up"]
+__all__ = ["TYPES", "Analysis", "AnalysisLimits", "SerialAnalysis", "analyze", "parse", "request_schema", "warm_up"]
 
 TYPES: dict[str, type[Analysis]] = {
     analysis.name: analysis
@@ -34,6 +39,8 @@ TYPES: dict[str, type[Analysis]] = {
         Upgrades,
         RepairPlan,
         Availability,
+        Shortage,
+        WorstCase,
     )
 }
 
@@ -53,12 +60,18 @@ def analyze(
     """
     edges, nodes = len(flow.network.edges), len(flow.network.nodes)
     analysis = parse({"type": type, **parameters}, edge_count=edges, node_count=nodes, limits=limits)
-    count, chunks = analysis.chunk_count(flow), []
-    for index in range(count):
-        chunks.append(analysis.run_chunk(flow, index))
+    flow, chunks = analysis.scenario(flow), list[Any]()
+    count = analysis.chunk_count(flow)
+    while len(chunks) < count:
+        if isinstance(analysis, SerialAnalysis):
+            chunk, is_last = analysis.carry_on(flow, chunks[-1] if chunks else None)
+            count = len(chunks) + 1 if is_last else count
+        else:
+            chunk = analysis.run_chunk(flow, len(chunks))
+        chunks.append(chunk)
         if progress:
-            progress((index + 1) / count)
-    return analysis.combine(flow, chunks)
+            progress(len(chunks) / count)
+    return analysis.result(flow, chunks)
 
 
 def parse(
@@ -91,7 +104,7 @@ def request_schema() -> Schema:
 def warm_up() -> None:
     """Compile the engine's kernels and those of the analyses, or load them from the cache."""
     edges = [{"from": "a", "to": "b", "capacity": 1, "mttf_hours": 1}]
-    flow = solve(Network.from_dict({"edges": edges, "sources": ["a"], "sinks": ["b"]}))
+    flow = solve(Network.from_dict({"edges": edges, "sources": ["a"], "sinks": [{"node": "b", "demand": 2}]}))
     flow.what_if([{"type": "fail", "node": "b"}])
     analyze(flow, "criticality")
     analyze(flow, "availability", horizon_hours=1, runs=1)

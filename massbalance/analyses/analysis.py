@@ -6,17 +6,24 @@ A *part* is an edge or a node, numbered as the engine does: edges first, then no
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Annotated, Any, ClassVar, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from massbalance.flow.flow import Flow
-from massbalance.model.errors import Fault, LimitExceeded
+from massbalance.model.amounts import ABSENT
+from massbalance.model.columns import Flags
+from massbalance.model.draft import Draft
+from massbalance.model.errors import Fault, InvalidAnalysis, LimitExceeded, quote
+from massbalance.model.events import event_schema
 from massbalance.model.fields import Field
-from massbalance.model.kinds import COUNT
+from massbalance.model.kinds import COUNT, NODE_ID, Kind, list_of
+from massbalance.model.limits import DEFAULT_LIMITS
 from massbalance.model.network import Network
+from massbalance.model.parts import NODE, PartType
+from massbalance.model.spellings import other_spellings
 
 Result = dict[str, Any]
 Workspace = TypeVar("Workspace")
@@ -44,24 +51,53 @@ class AnalysisLimits:
     max_horizon_hours: int = 10_000_000
     max_changes_per_run: int = 2_000_000
     """The failures and repairs to be expected in one run, which are held in memory together."""
+    max_search_seconds: int = 3_600
+    """The time limit that a search for the worst case may be given."""
 
 
 DEFAULT_ANALYSIS_LIMITS = AnalysisLimits()
+
+
+_EVENTS = list_of(Kind(dict, event_schema(), lambda _: lambda event: event))
+"""They are checked when they are applied, which takes the network's decimals."""
 
 
 @dataclass
 class Analysis(ABC):
     """A checked request, to be answered in chunks that may run in any order and in any process.
 
-    Every call must be given a flow in the same state. An analysis keeps its working copy of the network for as long as
-    it is given the same Flow object, so keep both from chunk to chunk. For one thread at a time.
+    Every call must be given what `scenario` makes of a flow in the same state. An analysis keeps its working copies of
+    the network for as long as it is given the same Flow object, so keep both from chunk to chunk. For one thread at a
+    time.
     """
 
     name: ClassVar[str]
     """Its `type` in a request. Its parameters are the attributes that are declared as fields."""
 
     limits: AnalysisLimits
-    _kept: tuple[Flow, object] | None = field(default=None, init=False, repr=False, compare=False)
+    _: KW_ONLY
+    events: Annotated[list[Any] | None, Field(_EVENTS, "They are applied first, as in a what-if.")] = None
+    only_sinks: Annotated[
+        list[str] | None, Field(list_of(NODE_ID), "Only these sinks count. The others ask for nothing.")
+    ] = None
+    priority: Annotated[
+        int | None, Field(NODE.fields["priority"].kind, "Only the sinks numbered up to this priority count.")
+    ] = None
+    _kept: dict[object, tuple[Flow, object]] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.only_sinks is not None and self.priority is not None:
+            raise InvalidAnalysis(Fault("is given together with only_sinks; keep one of them", "priority"))
+
+    def scenario(self, flow: Flow) -> Flow:
+        """The flow that the question is about: the one given, or a copy that the common parameters have changed."""
+        is_as_given = not self.events and self.only_sinks is None and self.priority is None
+        return flow if is_as_given else self._workspace(flow, self._changed_copy)
+
+    def result(self, flow: Flow, chunks: Sequence[Any]) -> Result:
+        """What `combine` gives. It always has `warnings`, for all that was assumed."""
+        result = self.combine(flow, chunks)
+        return result | {"warnings": result.get("warnings", [])}
 
     @abstractmethod
     def chunk_count(self, flow: Flow) -> int:
@@ -76,14 +112,64 @@ class Analysis(ABC):
         """The result, from the answers of all chunks in order."""
 
     def _workspace(self, flow: Flow, build: Callable[[Flow], Workspace]) -> Workspace:
-        if self._kept is None or self._kept[0] is not flow:
-            self._kept = flow, build(flow)
-        return cast(Workspace, self._kept[1])
+        key = build.__qualname__
+        if key not in self._kept or self._kept[key][0] is not flow:
+            self._kept[key] = flow, build(flow)
+        return cast(Workspace, self._kept[key][1])
+
+    def _changed_copy(self, flow: Flow) -> Flow:
+        copy = Flow.resume(flow.network, flow.results.edge_flow)
+        copy.apply(self.events or (), limits=DEFAULT_LIMITS.for_accepted_input())
+        nodes, draft = copy.network.nodes, Draft(copy.parts, DEFAULT_LIMITS)
+        for sink in np.flatnonzero((nodes.demand > 0) & ~self._counted_sinks(copy.network)).tolist():
+            draft.write(NODE, nodes.ids[sink], {"demand": 0})
+        copy.apply_draft(draft)
+        return copy
+
+    def _counted_sinks(self, network: Network) -> Flags:
+        nodes = network.nodes
+        if self.priority is not None:
+            counts: Flags = (nodes.priority > 0) & (nodes.priority <= self.priority)
+            if not counts.any():
+                raise InvalidAnalysis(Fault(f"is {self.priority}, and every sink comes later than that", "priority"))
+            return counts
+        if self.only_sinks == []:
+            raise InvalidAnalysis(Fault("is empty", "only_sinks"))
+        counts = np.full(len(nodes), self.only_sinks is None)
+        counts[[sink_called(network, id, "only_sinks") for id in self.only_sinks or ()]] = True
+        return counts
 
     def _chunks_for(self, steps: float, per_chunk: int) -> int:
         count = max(1, math.ceil(steps / per_chunk))
         refuse_above(self.limits, "max_chunks", count, "the analysis would take {} chunks of work")
         return count
+
+
+@dataclass
+class SerialAnalysis(Analysis):
+    """One whose chunks run in turn, each from where the last one stopped. It takes `chunk_count` at most."""
+
+    def run_chunk(self, flow: Flow, index: int) -> Any:
+        raise TypeError("a chunk of a serial analysis needs the one before it")
+
+    @abstractmethod
+    def carry_on(self, flow: Flow, previous: Any | None) -> tuple[Any, bool]:
+        """The next chunk's answer, and whether it is the last."""
+
+
+def position_of(network: Network, part: PartType[Any], id: str, field: str) -> int:
+    """Of the part that a parameter names. Raises InvalidAnalysis."""
+    for spelling in (id, *other_spellings(id)):
+        if (position := network.columns(part).ids.find(spelling)) is not None:
+            return position
+    raise InvalidAnalysis(Fault(f"names {quote(id)}, but the network has no such {part.name}", field))
+
+
+def sink_called(network: Network, id: str, field: str) -> int:
+    node = position_of(network, NODE, id, field)
+    if network.nodes.demand[node] == ABSENT:
+        raise InvalidAnalysis(Fault(f"names {quote(id)}, which is not a sink", field))
+    return node
 
 
 def steps_per_chunk(network: Network, weight: float = 1) -> int:

@@ -13,7 +13,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, Annotated, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Annotated, NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
@@ -58,6 +58,8 @@ class Tally(TypedDict):
     """By run."""
     effects: dict[str, int]
     """By part."""
+    time_short: NotRequired[int]
+    """In grains of a run, while anything is lost. A chunk that the first release stored has none."""
 
 
 class _Risks(NamedTuple):
@@ -94,6 +96,7 @@ class Availability(Analysis):
     top: Top = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         refuse_above(self.limits, "max_runs", self.runs, "is {}", "runs")
         refuse_above(self.limits, "max_horizon_hours", self.horizon_hours, "is {}", "horizon_hours")
 
@@ -110,7 +113,7 @@ class Availability(Analysis):
         runs_per_chunk, slices = self._division(flow)
         group, piece = divmod(index, slices)
         effects = np.zeros(len(flow.network.edges) + len(flow.network.nodes))
-        lost, changes = {}, 0
+        lost, changes, time_short = {}, 0, 0
         for run in range(self.runs)[group * runs_per_chunk :][:runs_per_chunk]:
             history = draw_history(self.seed, run, self.horizon_hours, *risks)
             start, stop = (len(history.parts) * bound // slices for bound in (piece, piece + 1))
@@ -118,10 +121,13 @@ class Availability(Analysis):
             times, parts, waits, outages = History._make(column[start:stop] for column in history)
             missing = sandbox.full_value - np.append(sandbox.value, sandbox.toggle(parts))
             lost[str(run)] = round(_GRAINS * (missing[1:] / sandbox.full_value * waits).sum())
+            time_short += round(_GRAINS * waits[missing[1:] > 0].sum())
             np.add.at(effects, parts, np.abs(np.diff(missing)) / sandbox.full_value * outages / 2)
             changes += int(np.count_nonzero((times > 0) & (times < 1)))
         by_number = {str(part): round(_GRAINS * effects.item(part)) for part in np.flatnonzero(effects).tolist()}
-        return Tally(full_value=sandbox.full_value, changes=changes, lost=lost, effects=by_number)
+        return Tally(
+            full_value=sandbox.full_value, changes=changes, lost=lost, effects=by_number, time_short=time_short
+        )
 
     def combine(self, flow: Flow, chunks: Sequence[Tally]) -> Result:
         network, lost = flow.network, _totals(chunk["lost"] for chunk in chunks)
@@ -135,6 +141,7 @@ class Availability(Analysis):
             "production_availability": _rounded(shares.mean()),
             "confidence_interval": [_rounded(bound) for bound in interval],
             "percentiles": {f"p{rank}": _rounded(np.percentile(shares, rank)) for rank in _PERCENTILES},
+            "time_in_full": self._time_in_full(flow, full_flow, chunks),
             "max_flow": flow.max_flow,
             "repaired_max_flow": full_flow,
             "lost_volume": _rounded(lost_volume),
@@ -152,6 +159,13 @@ class Availability(Analysis):
                 for part in worst_first[: self.top]
             ],
         }
+
+    def _time_in_full(self, flow: Flow, full_flow: Decimal, chunks: Sequence[Tally]) -> Decimal | None:
+        """None if a sink that counts is unlimited."""
+        if flow.demand is None or not all("time_short" in chunk for chunk in chunks):
+            return None
+        short = sum(chunk["time_short"] for chunk in chunks) / (_GRAINS * self.runs)
+        return _rounded(max(0, 1 - short) if full_flow == flow.demand else 0)
 
     def _risks(self, network: Network) -> _Risks:
         edges = np.nan_to_num(network.edges.mttf_hours, nan=self.mttf_hours or math.inf)
@@ -176,7 +190,7 @@ class Availability(Analysis):
     def _sandbox(self, flow: Flow) -> "Sandbox":
         from massbalance.analyses.kernels.sandbox import Sandbox
 
-        sandbox = Sandbox(flow, ~np.isnan(flow.network.nodes.mttf_hours))
+        sandbox = Sandbox(flow, ~np.isnan(flow.network.nodes.mttf_hours)).repair_all()
         if sandbox.full_value == 0:
             raise InvalidAnalysis("nothing flows even with nothing failed, so there is no availability to measure")
         return sandbox

@@ -149,7 +149,7 @@ class _Shortfalls:
 def _sandbox(flow: Flow) -> "Sandbox":
     from massbalance.analyses.kernels.sandbox import Sandbox
 
-    return Sandbox(flow)
+    return Sandbox(flow).repair_all()
 
 
 def _failed_parts(network: Network) -> list[int]:

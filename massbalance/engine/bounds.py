@@ -39,6 +39,7 @@ class Bounds(NamedTuple):
     node_failed: Flags
     supply: Amounts
     demand: Amounts
+    priority: Amounts
     tiers: int
     root: Positions
     """By node: the root that feeds it, if it is a source."""
@@ -60,7 +61,7 @@ def new_bounds(parts: WorkingCopy, root: Positions, tiers: int, split: Flags | N
         [
             parts.edges.present,
             *(edges[name] for name in ("tail", "head", "capacity", "reverse_capacity", "two_way", "failed")),
-            *(nodes[name] for name in ("capacity", "through", "failed", "supply", "demand")),
+            *(nodes[name] for name in ("capacity", "through", "failed", "supply", "demand", "priority")),
             *(tiers, root, exit),
             np.full(2 * parts.edges.room + 3 * parts.nodes.room, NONE, np.int32),
         ]

@@ -60,7 +60,7 @@ def _cache_folder(package: Path) -> Path | None:
 
     Numba notices a change only in a function's own file, and would go on running the old code of its callees.
     """
-    sources = sorted({*_ENGINE.glob("*.py"), *package.glob("*.py"), _ENGINE.parent / "model" / "amounts.py"})
+    sources = sorted({*_ENGINE.rglob("*.py"), *package.glob("*.py"), _ENGINE.parent / "model" / "amounts.py"})
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
     digest += "-checked" * bool(numba.config.BOUNDSCHECK)
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("flowmend")) / f"kernels-{digest}"

@@ -36,6 +36,11 @@ SPACING = 1 << 34
 FAR = 1 << 61
 """Beyond every rank and every place in the order. They are renumbered long before they drift that far."""
 
+CLAIM, HIGH, LOW, TURN = range(4)
+"""The words of a level; see `shares.levels`."""
+SERVED = 1 << 62
+"""The claim in the level of a vertex where no sink goes short."""
+
 ARC = record_type(("residual", "i8"), ("capacity", "i8"), ("head", "u4"), ("mate", "u4"), ("bound", "i4"))
 VERTEX = record_type(
     ("first", "u4"),
@@ -77,6 +82,11 @@ class Graph(NamedTuple):
     """Vertices that may have crossed the cut since then."""
     unbalanced: IntSet
     """At least every vertex, roots aside, that is out of balance."""
+    disturbed: IntSet
+    """Vertices whose blocks have to be divided again. This and the next two are empty where no shares are kept."""
+    level: NDArray[np.int64]
+    """By vertex and word, and `fraction` by arc; see `shares`."""
+    fraction: NDArray[np.int64]
     queue: NDArray[np.uint32]
     """Scratch space, as are the heaps."""
     heap: Heap
@@ -90,7 +100,7 @@ def new_graph(tiers: int, vertex_count: int, arc_count: int) -> Graph:
     empty: list[NDArray[Any]] = [np.empty(0, ARC), np.empty(0, VERTEX), np.empty((2, 0), "i4"), np.empty((2, 0), "i8")]
     tally = np.zeros(1, TALLY)
     tally["vertex_count"], tally["arc_count"] = vertex_count, arc_count
-    empty += [intset.new(0)] * 5 + [np.empty(0)] * 3 + [tally]
+    empty += [intset.new(0)] * 6 + [np.empty((0, 4), "i8"), np.empty(0, "i8")] + [np.empty(0)] * 3 + [tally]
     g = enlarged(Graph(tiers, *empty), 0)
     g.vertices["order"][:tiers], g.vertices["order"][tiers] = -FAR, FAR
     return g
@@ -100,8 +110,7 @@ def enlarged(g: Graph, more_arcs: int) -> Graph:
     """A copy with room for that many more arcs, and with room to spare for both arcs and vertices."""
     arcs = max(len(g.arcs), _with_spare(int(g.tally["arc_count"][0]) + more_arcs))
     vertices = _with_spare(int(g.tally["vertex_count"][0]))
-    return Graph(
-        tiers=g.tiers,
+    larger = g._replace(
         arcs=_padded(g.arcs, arcs),
         vertices=_padded(g.vertices, vertices),
         tier=_padded(g.tier, vertices),
@@ -116,6 +125,19 @@ def enlarged(g: Graph, more_arcs: int) -> Graph:
         other_heap=heaps.new(vertices),
         tally=g.tally.copy(),
     )
+    return with_levels(larger) if len(g.level) else larger
+
+
+def with_levels(g: Graph) -> Graph:
+    """A graph that has room to keep shares."""
+    level = np.zeros((len(g.vertices), 4), np.int64)
+    level[:, [CLAIM, TURN]] = SERVED
+    level[: len(g.level)] = g.level
+    return g._replace(disturbed=intset.new(len(g.vertices)), level=level, fraction=_padded(g.fraction, len(g.arcs)))
+
+
+def without_levels(g: Graph) -> Graph:
+    return g._replace(disturbed=intset.new(0), level=g.level[:0].copy(), fraction=g.fraction[:0].copy())
 
 
 def _with_spare(count: int) -> int:
@@ -218,3 +240,8 @@ def dequeue(g: Graph) -> int:
     v = heaps.pop(g.heap)
     g.vertices[v].queued = False
     return v
+
+
+@inline
+def serve_in_full(g: Graph, v: int) -> None:
+    g.level[v, CLAIM], g.level[v, HIGH], g.level[v, LOW], g.level[v, TURN] = SERVED, 0, 0, SERVED

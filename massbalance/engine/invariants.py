@@ -4,13 +4,17 @@
 right answers for a long time.
 """
 
+from fractions import Fraction
+
 import numpy as np
 
 from massbalance.engine import intset
-from massbalance.engine.graph import NONE, SINK, SOURCE
+from massbalance.engine.graph import CLAIM, NONE, SERVED, SINK, SOURCE, TURN
+from massbalance.engine.shares.levels import AMPLE, FRACTION_BITS
 from massbalance.engine.solver import Solver
-from massbalance.model.amounts import ABSENT
+from massbalance.model.amounts import ABSENT, LAST_PRIORITY, UNLIMITED
 from massbalance.model.columns import Amounts, Flags
+from massbalance.model.parts import PRO_RATA
 
 
 class BrokenInvariant(AssertionError):
@@ -25,6 +29,8 @@ def check_invariants(solver: Solver) -> None:
     checker.check_order()
     for side in (SOURCE, SINK):
         checker.check_forest(side)
+    if len(solver.graph.level):
+        checker.check_levels(solver.parts.sharing == PRO_RATA)
     checker.check_nothing_is_due()
 
 
@@ -102,9 +108,47 @@ class _Checker:
         is_sound[far[is_open & (tier[near] == tier[far]) & (rank[near] < rank[far])]] = True
         _require(is_sound, "vertex {} has a tier but no support")
 
+    def check_levels(self, pro_rata: bool) -> None:
+        """Every sink gets what its level says, no open arc leads down, and the fractions make the shares exact."""
+        g, inner = self.g, np.minimum(self.tail, self.head) > self.g.tiers
+        level, fraction = g.level[: self.count], g.fraction[self.arc]
+        _require(
+            (level[:, CLAIM] == SERVED) | (g.tier[SOURCE, : self.count] == g.tiers), "vertex {} is inside and short"
+        )
+        height = np.unique(level, axis=0, return_inverse=True)[1]
+        leads_down = inner & (self.residual > 0) & (height[self.tail] > height[self.head])
+        _require(~leads_down, "arc {} is open towards a lower level", self.arc)
+        in_block = inner & (level[self.tail, :TURN] == level[self.head, :TURN]).all(1)
+        _require(
+            (fraction == -g.fraction[self.mate]) & (in_block | (fraction == 0)), "arc {} has a stray fraction", self.arc
+        )
+        _require(
+            fraction <= np.minimum(self.residual, AMPLE) << FRACTION_BITS,
+            "arc {} has no room for its fraction",
+            self.arc,
+        )
+        unexplained = np.zeros(self.count)
+        np.add.at(unexplained, self.head, fraction / 2**FRACTION_BITS)
+        for arc in np.flatnonzero((self.head == g.tiers) & (self.capacity > 0)).tolist():
+            v, demand, delivered = self.tail.item(arc), self.capacity.item(arc), self.flow.item(arc)
+            priority = (
+                self.bounds.priority.item((self.bound[arc] - 2 * len(self.bounds.tail)) // 3) or LAST_PRIORITY + 1
+            )
+            claim, (at, high, low, _) = 2 * priority + (pro_rata and demand == UNLIMITED), level[v].tolist()
+            due = Fraction(demand * (claim < at))
+            if claim == at:
+                due = (
+                    demand * Fraction((high << 62) + low, 1 << 124)
+                    if pro_rata and claim % 2 == 0
+                    else Fraction(delivered)
+                )
+            _require(abs(due - delivered) < 1, f"the sink at vertex {v} does not get what its level says")
+            unexplained[v] -= due - delivered
+        _require(np.abs(unexplained) < 1e-6, "the fractions at vertex {} do not add up to its exact share")
+
     def check_nothing_is_due(self) -> None:
         g = self.g
-        for name in ("stale", "tangled", "touched", "moved"):
+        for name in ("stale", "tangled", "touched", "moved", "disturbed"):
             _require(getattr(g, name)[0] == intset.END, f"the set of {name} members is not empty")
         _require(g.heap[0, 0] == g.other_heap[0, 0] == 0 and not self.vertices["queued"].any(), "a heap is not empty")
         is_inside = g.tier[SOURCE, : self.count] < g.tiers

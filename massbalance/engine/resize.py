@@ -11,7 +11,7 @@ from massbalance.engine import intset
 from massbalance.engine.balance import balance, reach, same_tiers, settle
 from massbalance.engine.compiler import inline, int64, kernel
 from massbalance.engine.forests import is_inside, refresh, would_gain
-from massbalance.engine.graph import SINK, SOURCE, Graph, flow, is_root, push, set_capacity, tail
+from massbalance.engine.graph import HIGH, SINK, SOURCE, Graph, flow, is_root, push, set_capacity, tail
 from massbalance.model.amounts import MAX_FLOW, UNLIMITED
 
 Column = NDArray[np.int64]
@@ -61,7 +61,9 @@ def narrow(g: Graph, a: int, capacity: int) -> None:
     if same_tiers(g, u, v) and not is_root(g, min(u, v)):
         # Between the forests the search may go far: if it fails, all that it scanned crosses the cut anyway.
         is_between = not is_inside(g, u) and g.tier[SINK, u] == g.tiers
-        balance(g, v if is_inside(g, v) else u, usual_patience(g) if is_between else _DETOUR_VISITS)
+        # So it may where sinks share pro rata: the way round by the roots would have all their shares worked out anew.
+        goes_far = is_between or (len(g.level) > 0 and g.level[u, HIGH] > 0 and not is_inside(g, u))
+        balance(g, v if is_inside(g, v) else u, usual_patience(g) if goes_far else _DETOUR_VISITS)
 
 
 @kernel

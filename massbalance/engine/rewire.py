@@ -90,6 +90,8 @@ def _split(g: Graph, bounds: Bounds, node: int) -> None:
     g.vertices[exit].order, g.vertices[exit].was_inside = g.vertices[v].order, g.vertices[v].was_inside
     for side in range(2):
         g.tier[side, exit], g.rank[side, exit] = g.tier[side, v], g.rank[side, v]
+    for word in range(4 if len(g.level) else 0):
+        g.level[exit, word] = g.level[v, word]
     for a in scan(g, v):
         if g.arcs[a].bound != NONE:
             _move_bound(g, bounds, int64(g.arcs[a].bound), exit, int64(g.arcs[a].head), max(flow(g, a), 0))
@@ -165,3 +167,5 @@ def _move_arc(g: Graph, bounds: Bounds, a: int, to: int) -> None:
     if old.bound != NONE:
         bounds.arc[old.bound] = to
     old.residual, old.capacity, old.mate, old.bound = 0, 0, a, NONE
+    if len(g.fraction):
+        g.fraction[to], g.fraction[a] = g.fraction[a], 0

@@ -9,13 +9,15 @@ import numpy as np
 from massbalance.engine import intset, steps
 from massbalance.engine.bounds import new_bounds
 from massbalance.engine.build import build_graph
-from massbalance.engine.graph import SOURCE, enlarged
-from massbalance.model.amounts import ABSENT, EXACT
+from massbalance.engine.graph import SOURCE, enlarged, with_levels, without_levels
+from massbalance.engine.handle import hold
+from massbalance.engine.shares import upkeep
+from massbalance.model.amounts import ABSENT, EXACT, UNLIMITED
 from massbalance.model.columns import Amounts, Flags, Positions, is_empty
 from massbalance.model.draft import Draft
 from massbalance.model.errors import WrongFlow
 from massbalance.model.network import Network
-from massbalance.model.parts import EDGE, NODE, PART_TYPES
+from massbalance.model.parts import EDGE, NODE, PART_TYPES, PRO_RATA
 from massbalance.model.results import Results
 from massbalance.model.working_copy import Edit, Spare, WorkingCopy
 
@@ -67,6 +69,8 @@ class Solver:
         self.results = Results.zeros(parts.edges.room, parts.nodes.room)
         """By slot."""
         self._due = intset.new(parts.edges.room + parts.nodes.room)
+        self._shared_as: str | None = None
+        """The rule of sharing by which the graph's levels hold, if they do."""
         self._take_hold()
 
     def start(self, start: Literal["empty", "saturated"]) -> Report:
@@ -78,7 +82,7 @@ class Solver:
         """Take over a flow as it is. Raises WrongFlow unless it is the best one, and free of loops."""
         taken = self.results.edge_flow[: self.parts.edges.count]
         taken[:] = edge_flow
-        self._run(steps.ADOPT, self._all_parts())
+        self._run(steps.ADOPT, self._all_parts(), shares=False)
         g = self.graph
         if (g.arcs["residual"] < 0).any() or self._excess[g.tiers + 1 :].any():
             raise WrongFlow("the flow breaks a limit, or is out of balance at a node")
@@ -86,6 +90,8 @@ class Solver:
             raise WrongFlow("the flow runs in a loop, or along an edge that cannot be used")
         if not np.array_equal(g.tier[SOURCE, : g.tiers + 1], np.arange(g.tiers + 1)):
             raise WrongFlow("the flow is not a maximum")
+        if self._share(steps.ADOPT, np.empty(0, np.int64)) > 1:
+            raise WrongFlow("the flow does not follow the priorities and the rule of sharing")
         return self
 
     def with_room_for(self, draft: Draft) -> "Solver":
@@ -142,6 +148,8 @@ class Solver:
                 ratio = self.parts.nodes.get(node, "prime_ratio")
                 self.bounds.root[node] = self._roots.get(ratio or _NO_RATIO, 0)  # One that is no source needs none.
                 (self.rated_sources.discard if ratio is None else self.rated_sources.add)(node)
+            if not len(self.graph.level) and edit.slots(NODE, "demand", "priority"):
+                self._shared_as = None
             if edit.gates:
                 edges = list(dict.fromkeys(edges + self.parts.edges_at(edit.gates).tolist()))
         return np.array([*edges, *(self.parts.edges.room + node for node in nodes)], np.int64)
@@ -151,13 +159,41 @@ class Solver:
 
     def _take_hold(self) -> None:
         """Keep what is slow to make each time."""
-        self._handle = steps.hold(self.graph, self.bounds, self.results, self._due)
+        self._handle = hold(self.graph, self.bounds, self.results, self._due)
         self._excess, self._visits = self.graph.vertices["excess"], self.graph.tally["visits"]
 
-    def _run(self, operation: int, parts: Amounts) -> Report:
+    def _run(self, operation: int, parts: Amounts, *, shares: bool = True) -> Report:
         visits = self.visits
-        while more_arcs := steps.prepare(self._handle, parts):
-            self.graph = enlarged(self.graph, more_arcs)
+        while (outcome := steps.run(self._handle, operation, parts)) > 0:
+            self.graph = enlarged(self.graph, outcome)
             self._take_hold()
-        is_bounded, differences = steps.run(self._handle, operation, parts)
-        return Report(*differences, self.visits - visits, is_bounded)
+        steps.tidy(self._handle)
+        edited = parts if operation in (steps.REBALANCE, steps.ADOPT) else parts[:0]
+        if outcome == steps.UNBOUNDED:
+            self._shared_as = None
+        elif shares:
+            self._share(operation, edited)
+        return Report(*steps.finish(self._handle, edited), self.visits - visits, outcome != steps.UNBOUNDED)
+
+    def _share(self, operation: int, edited: Amounts) -> int:
+        """Move the flow to the sinks that have the best claims. Returns the most that an adopted one is off."""
+        sharing, since = self.parts.sharing, upkeep.AFTER_EVENT
+        if sharing != self._shared_as:
+            self._shared_as, since = sharing, upkeep.FROM_NOTHING
+            if self._claims_differ() != bool(len(self.graph.level)):
+                self.graph = without_levels(self.graph) if len(self.graph.level) else with_levels(self.graph)
+                self._take_hold()
+        most = 0
+        while len(self.graph.level):
+            missed = upkeep.restore(self._handle, sharing == PRO_RATA, since, edited, operation == steps.ADOPT)
+            if missed == upkeep.UNDISTURBED:
+                break
+            steps.tidy(self._handle)
+            most, since = max(most, missed), upkeep.AFTER_DIVIDING
+        return most
+
+    def _claims_differ(self) -> bool:
+        """Whether it can matter which sink gets the flow."""
+        demand, priority = self.bounds.demand, self.bounds.priority
+        is_limited = self.parts.sharing == PRO_RATA and bool(((demand > 0) & (demand != UNLIMITED)).any())
+        return is_limited or bool(priority.any())

@@ -1,7 +1,6 @@
 """The engine's operations, in terms of parts."""
 
 import numpy as np
-from numba.typed import List
 
 from massbalance.engine import intset
 from massbalance.engine.balance import balance, reach
@@ -20,55 +19,54 @@ from massbalance.engine.compiler import entry, inline, int64, kernel
 from massbalance.engine.extract import Differences, extract
 from massbalance.engine.forests import refresh
 from massbalance.engine.graph import NONE, SINK, Graph, flow, is_root, push, scan, set_capacity, tail
-from massbalance.engine.intset import IntSet
+from massbalance.engine.handle import Handle
 from massbalance.engine.loops import sort_all, untangle
 from massbalance.engine.pseudoflow import pseudoflow
 from massbalance.engine.resize import resize, usual_patience
 from massbalance.engine.rewire import release_unused, rewire
 from massbalance.model.amounts import ABSENT, UNLIMITED
 from massbalance.model.columns import Amounts
-from massbalance.model.results import Results
 
 REBALANCE, ADOPT, START_EMPTY, START_SATURATED = range(4)
 
-Handle = list[tuple[Graph, Bounds, Results, IntSet]]
-"""A list of one, which Python hands over as a single pointer. Passing its arrays would cost more than most events."""
+UNBOUNDED = -1
 
 
 @entry
-def hold(g: Graph, bounds: Bounds, results: Results, due: IntSet) -> Handle:
-    handle: Handle = List()
-    handle.append((g, bounds, results, due))
-    return handle
+def run(handle: Handle, operation: int, parts: Amounts) -> int:
+    """Make the flow the best one again, or take over the one in the results. `tidy` and `finish` have to follow.
 
-
-@entry
-def prepare(handle: Handle, parts: Amounts) -> int:
-    """See `rewire`, which has to come before `run`."""
-    g, bounds, _, _ = handle[0]
-    return rewire(g, bounds, parts)
-
-
-@entry
-def run(handle: Handle, operation: int, parts: Amounts) -> tuple[bool, Differences]:
-    """Do one operation, and extract what it changed. The flag is False if the flow has no bound."""
-    g, bounds, results, due = handle[0]
-    is_bounded = True
+    Returns 0; or UNBOUNDED; or, with nothing done yet, how many more arcs the graph needs room for.
+    """
+    g, bounds, results, _ = handle[0]
+    wanted = rewire(g, bounds, parts)
+    if wanted:
+        return wanted
     if operation == ADOPT:
         _adopt(g, bounds, parts, results.edge_flow)
-    else:
-        if operation == START_EMPTY:
-            _flood(g, bounds)
-        elif operation == START_SATURATED:
-            _saturate(g, bounds)
-        arcs, capacities = _new_capacities(g, bounds, parts)
-        is_bounded = resize(g, arcs, capacities, 0 if operation == START_EMPTY else usual_patience(g))
+        return 0
+    if operation == START_EMPTY:
+        _flood(g, bounds)
+    elif operation == START_SATURATED:
+        _saturate(g, bounds)
+    arcs, capacities = _new_capacities(g, bounds, parts)
+    return 0 if resize(g, arcs, capacities, 0 if operation == START_EMPTY else usual_patience(g)) else UNBOUNDED
+
+
+@entry
+def tidy(handle: Handle) -> None:
+    """Cancel loops, and bring the forests up to date."""
+    g = handle[0][0]
     untangle(g)
     refresh(g)
-    edited = parts if operation < START_EMPTY else parts[:0]
+
+
+@entry
+def finish(handle: Handle, edited: Amounts) -> Differences:
+    g, bounds, results, due = handle[0]
     differences = extract(g, bounds, results, due, edited)
     release_unused(g, bounds, edited)
-    return is_bounded, differences
+    return differences
 
 
 @entry

@@ -1,6 +1,6 @@
 """What a flow answers with."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from massbalance.flow.demands import Priority
 from massbalance.model.amounts import from_units
 from massbalance.model.columns import Positions
 from massbalance.model.parts import EDGE, PartType
@@ -67,10 +68,14 @@ class Change:
     def removed(self, part: PartType[Any]) -> tuple[str, ...]:
         return tuple(self._parts.slots[part].id_at(slot) for of, slot in self._edit.removed if of is part)
 
-    def touched(self, part: PartType[Any]) -> Positions:
-        """The slots of the parts that remain, and whose records may differ from before."""
-        slots = self._report.edges if part is EDGE else self._report.nodes
+    def edited(self, part: PartType[Any]) -> Positions:
+        """The slots of the parts that were added, or had a field changed, and remain."""
+        slots = np.array(self._edit.slots(part), np.int32)
         return slots[self._parts.slots[part].present[slots]]
+
+    def touched(self, part: PartType[Any]) -> Positions:
+        """The slots of the edges or nodes that were edited or removed, or whose results differ."""
+        return self._report.edges if part is EDGE else self._report.nodes
 
     def __repr__(self) -> str:
         return (
@@ -115,3 +120,5 @@ class WhatIf:
     unserved: Decimal | None
     lost_delivery: dict[str, tuple[Decimal, Decimal]]
     """What each sink that would get less gets now, and would get then."""
+    short_sinks: int = 0
+    priorities: Sequence[Priority] = ()

@@ -1,6 +1,6 @@
 """A network's maximum flow, kept current as events change the network."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 
 from massbalance.flow.change import Change, Cut, WhatIf
+from massbalance.flow.demands import Demands, Priority
 from massbalance.flow.proof import prove
 from massbalance.flow.unbounded import explain
-from massbalance.model.amounts import ABSENT, EXACT, UNLIMITED, from_units
+from massbalance.model.amounts import ABSENT, EXACT, from_units
 from massbalance.model.columns import Amounts, Positions
 from massbalance.model.draft import Draft
 from massbalance.model.errors import WrongFlow
@@ -63,7 +64,7 @@ def solve(network: Network, start: Literal["empty", "saturated"] = "empty") -> "
 
 
 def check(flow: "Flow") -> None:
-    """Raise WrongFlow unless the flow is a maximum with the most prime commodity and no loops, and its cut is right."""
+    """Raise WrongFlow unless the flow is a loop-free maximum with the best sources, fair shares and the right cut."""
     value = from_units(prove(flow.network, flow.results), flow.network.decimals)
     if value != flow.max_flow:
         raise WrongFlow(f"the flow's value is given as {flow.max_flow:f}, but the edges carry {value:f}")
@@ -85,7 +86,7 @@ class Flow:
 
     def __init__(self, solver: "Solver", first_solve: Change | None = None) -> None:
         self._solver = solver
-        self._demand: int | None = None
+        self._kept_demands: Demands | None = None
         self.first_solve = first_solve
         """None if the flow was resumed."""
 
@@ -117,12 +118,21 @@ class Flow:
     @property
     def demand(self) -> Decimal | None:
         """The sum of the sinks' demands; None if one is unlimited."""
-        return None if self._demand_units() == ABSENT else self._amount(self._demand_units())
+        return None if self._demands.total is None else self._amount(self._demands.total)
 
     @property
     def unserved(self) -> Decimal | None:
         """The demand that is not met; None if a sink is unlimited."""
-        return None if self._demand_units() == ABSENT else self._amount(self._demand_units() - self._solver.value)
+        return None if self._demands.total is None else self._amount(self._demands.total - self._solver.value)
+
+    @property
+    def short_sinks(self) -> int:
+        """How many limited sinks get less than their demand."""
+        return self._demands.count_short(self._solver.results.delivered)
+
+    def priorities(self) -> list[Priority]:
+        """In the order in which they are served."""
+        return self._demands.by_priority(self._solver.results.delivered)
 
     def edge_flows(self) -> dict[str, Decimal]:
         """By edge id. A flow is negative when it runs from `to` to `from`."""
@@ -169,10 +179,20 @@ class Flow:
 
     def what_if(self, events: Events, *, limits: Limits = DEFAULT_LIMITS) -> WhatIf:
         """Apply events, look, and put everything back as it was, down to each edge's flow."""
-        change, edit, report = self._apply(self._drafted(events, limits))
+        return self.try_draft(self._drafted(events, limits))
+
+    # For stores, analyses and writers
+
+    def apply_draft(self, draft: Draft) -> Change:
+        """Like `apply`, for a draft whose base is `parts`."""
+        return self._apply(draft)[0]
+
+    def try_draft(self, draft: Draft) -> WhatIf:
+        change, edit, report = self._apply(draft)
         try:
             then = self._solver.results.delivered[report.nodes]
             cut, prime_flow, unserved = self.min_cut(), self.prime_flow, self.unserved
+            short_sinks, priorities = self.short_sinks, self.priorities()
         finally:
             self._undo(edit, report)
         now = self._solver.results.delivered[report.nodes]
@@ -180,9 +200,7 @@ class Flow:
         lost = {
             self.parts.nodes.id_at(sink): (self._amount(before), self._amount(after)) for sink, before, after in losers
         }
-        return WhatIf(change, cut, prime_flow, unserved, lost)
-
-    # For stores, analyses and writers
+        return WhatIf(change, cut, prime_flow, unserved, lost, short_sinks, priorities)
 
     @property
     def parts(self) -> WorkingCopy:
@@ -194,6 +212,11 @@ class Flow:
         """By position in `network`. Like that it holds until the next event, and is not to be written to."""
         slots, results = self.parts.slots, self._solver.results
         return Results._make(slots[part].dense(column) for part in (EDGE, NODE) for column in results.of(part))
+
+    @property
+    def results_by_slot(self) -> Results:
+        """The live columns, not to be written to."""
+        return self._solver.results
 
     @property
     def nbytes(self) -> int:
@@ -211,41 +234,45 @@ class Flow:
 
     @classmethod
     def resume(cls, network: Network, edge_flow: Amounts) -> "Flow":
-        """Carry on from stored flows, in units by position. Raises WrongFlow unless it is a loop-free maximum."""
+        """Carry on from stored flows, in units by position. Raises WrongFlow unless `check` would pass."""
         return cls(_solver_type()(network, spare=_first_spare(network)).resume(edge_flow))
 
-    def catch_up(self, draft: Draft, edge_flows: Mapping[str, int]) -> None:
-        """Follow another copy of this flow, given what its events did to the parts, and the flows that they changed."""
+    def catch_up(self, draft: Draft, flows: Callable[[], tuple[Positions, Amounts]]) -> None:
+        """Follow another copy of this flow, given what its events did to the parts.
+
+        Once the parts are in their slots, `flows` is asked for the edges whose flows changed, and for those flows.
+        """
         edit = self._commit(draft)
-        flows = dict.fromkeys((slot for part, slot in edit.removed if part is EDGE), 0)
-        flows |= {self.parts.slot(EDGE, id): flow for id, flow in edge_flows.items()}
-        self._solver.adopt(edit, np.array(list(flows), np.int32), np.array(list(flows.values()), np.int64))
+        self._solver.results.edge_flow[[slot for part, slot in edit.removed if part is EDGE]] = 0
+        self._solver.adopt(edit, *flows())
 
     def _amount(self, units: int) -> Decimal:
         return from_units(units, self.parts.decimals)
 
-    def _demand_units(self) -> int:
-        if self._demand is None:
-            demands = self.parts.nodes.arrays["demand"]
-            demands = demands[demands != ABSENT]
-            self._demand = ABSENT if (demands == UNLIMITED).any() else sum(demands.tolist())
-        return self._demand
+    @property
+    def _demands(self) -> Demands:
+        if self._kept_demands is None:
+            nodes = self.parts.nodes.arrays
+            self._kept_demands = Demands(nodes["demand"], nodes["priority"], self.parts.decimals)
+        return self._kept_demands
 
     def _drafted(self, events: Events, limits: Limits) -> Draft:
         draft = Draft(self.parts, limits)
         apply_events(parse_events(events, Rules(self.parts.decimals, limits)), draft)
-        if draft.added:
-            self.parts.check_size(draft)
         return draft
 
     def _commit(self, draft: Draft) -> Edit:
-        self._solver = self._solver.with_room_for(draft)
+        solver = self._solver.with_room_for(draft)
+        if solver is not self._solver:
+            self._solver, self._kept_demands = solver, None
         edit = self.parts.commit(draft)
-        self._forget_demand(edit)
+        self._forget_demands(edit)
         return edit
 
     def _apply(self, draft: Draft) -> "tuple[Change, Edit, Report]":
         began, value = perf_counter(), self._solver.value
+        if draft.added:
+            self.parts.check_size(draft)
         edit = self._commit(draft)
         report = self._solver.rebalance(edit)
         if not report.is_bounded:
@@ -256,12 +283,12 @@ class Flow:
 
     def _undo(self, edit: Edit, report: "Report") -> None:
         self.parts.undo(edit)
-        self._forget_demand(edit)
+        self._forget_demands(edit)
         self._solver.adopt(edit, report.edges, report.flows_before)
 
-    def _forget_demand(self, edit: Edit) -> None:
-        if self._demand is not None and edit.slots(NODE, "demand"):
-            self._demand = None
+    def _forget_demands(self, edit: Edit) -> None:
+        if self._kept_demands is not None and edit.slots(NODE, "demand", "priority"):
+            self._kept_demands = None
 
 
 class _Snapshot(NamedTuple):

@@ -19,6 +19,9 @@ UNLIMITED = MAX_FLOW + 1
 ABSENT = -1
 """The supply of a node that is no source, the demand of one that is no sink, a way back that does not exist."""
 
+LAST_PRIORITY = 10**9
+"""The largest number that a priority may have."""
+
 EXACT = Context(prec=80, rounding=ROUND_HALF_EVEN)
 """Wide enough for any product of an amount and a ratio, and independent of the caller's decimal context."""
 

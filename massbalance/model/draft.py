@@ -45,6 +45,8 @@ class Draft:
         self.added: dict[Key, Values] = {}
         self.written: dict[Key, Values] = {}
         """To the parts of the base that stay."""
+        self.sharing: str | None = None
+        """The network's new rule, if any."""
 
     def has(self, part: PartType[Any], id: str) -> bool:
         return (part, id) in self.added or ((part, id) not in self.removed and self._base.has(part, id))

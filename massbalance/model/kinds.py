@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike
 from massbalance.model import checks
 from massbalance.model.amounts import DEFAULT_DECIMALS, to_units
 from massbalance.model.checks import Check
+from massbalance.model.errors import quote
 from massbalance.model.limits import DEFAULT_LIMITS, Limits
 
 Schema = dict[str, Any]
@@ -58,12 +59,32 @@ def one_of(*words: str) -> Kind:
     return Kind(str, {"type": "string", "enum": list(words)}, _always(partial(checks.one_of, words)))
 
 
+def _members(check: Check, value: object) -> list[Any]:
+    if not isinstance(value, list | tuple):
+        raise ValueError(f"is {quote(value)}, not a list")
+    members = []
+    for number, member in enumerate(value, 1):
+        try:
+            members.append(check(member))
+        except ValueError as error:
+            raise ValueError(f"has a member, number {number}, that {error}") from None
+    return members
+
+
+def list_of(member: Kind) -> Kind:
+    def check(rules: Rules) -> Check:
+        return partial(_members, member.check(rules))
+
+    return Kind(list, {"type": "array", "items": member.schema}, check, refers_to=member.refers_to)
+
+
 ID = Kind(
     str,
     {"type": ["string", "integer"], "minLength": 1},
     lambda rules: partial(checks.identifier, rules.limits.max_id_length),
     shortcut=lambda rules: partial(checks.plain_ids, rules.limits.max_id_length),
 )
+EDGE_ID = replace(ID, dtype=np.int32, refers_to="edge")
 NODE_ID = replace(ID, dtype=np.int32, refers_to="node")
 
 AMOUNT = Kind(

@@ -13,7 +13,7 @@ from massbalance.model.checks import Attributes
 from massbalance.model.columns import Array, Columns, Positions, records
 from massbalance.model.document import add_document, write_document
 from massbalance.model.limits import DEFAULT_LIMITS, Limits
-from massbalance.model.parts import EDGE, HEADER, NODE, PART_TYPES, Edge, Header, Node, PartType, Record
+from massbalance.model.parts import EDGE, HEADER, NODE, PART_TYPES, PRO_RATA, Edge, Header, Node, PartType, Record
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +28,7 @@ class Network:
     attributes: Attributes | None = None
     warnings: tuple[str, ...] = ()
     """All that was assumed or skipped in reading it."""
+    sharing: str = PRO_RATA
 
     @staticmethod
     def from_dict(document: Mapping[str, Any], *, limits: Limits = DEFAULT_LIMITS) -> "Network":

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Annotated, Any, Generic, NamedTuple, Protocol, TypeVar
 
-from massbalance.model.amounts import ABSENT, DEFAULT_DECIMALS, MAX_DECIMALS, UNLIMITED, limit_from_units
+from massbalance.model.amounts import ABSENT, DEFAULT_DECIMALS, LAST_PRIORITY, MAX_DECIMALS, UNLIMITED, limit_from_units
 from massbalance.model.checks import Attributes, Geometry
 from massbalance.model.errors import Fault
 from massbalance.model.fields import Field, Role, declared, named
@@ -25,10 +25,13 @@ from massbalance.model.kinds import (
     NUMBER,
     RATIO,
     TEXT,
+    one_of,
     whole_number,
 )
 
 SOURCE, SINK = ROLES = Role("source", "supply"), Role("sink", "demand")
+
+PRO_RATA, ANY = "pro_rata", "any"
 
 # Bits of `Node.cut`: which of the node's limits lie on the minimum cut.
 CUT_CAPACITY = 1
@@ -131,6 +134,12 @@ class Node(NamedTuple):
     mttf_hours: _TimeToFailure = None
     mttr_hours: _TimeToRepair = None
     attributes: _Attributes = None
+    priority: Annotated[
+        int | None,
+        Field(
+            whole_number(1, LAST_PRIORITY), "Sinks are served in this order, from 1. Those with none come last.", SINK
+        ),
+    ] = None
 
     flow: int = 0
     """All that enters the node, its own supply included. Counted only where there is a capacity, otherwise 0."""
@@ -146,6 +155,11 @@ class Node(NamedTuple):
     @property
     def is_sink(self) -> bool:
         return self.demand != ABSENT
+
+    @property
+    def unserved(self) -> int:
+        """The demand that is not met; ABSENT unless it is a sink with a limit."""
+        return ABSENT if self.demand in (ABSENT, UNLIMITED) else self.demand - self.delivered
 
     @property
     def utilization(self) -> float | None:
@@ -167,6 +181,13 @@ class Header(NamedTuple):
         int, Field(whole_number(0, MAX_DECIMALS), "Amounts are rounded to this many decimals, once. By default 6.")
     ] = DEFAULT_DECIMALS
     attributes: _Attributes = None
+    sharing: Annotated[
+        str,
+        Field(
+            one_of(PRO_RATA, ANY),
+            "How the sinks of one priority share a shortage: `pro_rata`, the default, or in `any` way.",
+        ),
+    ] = PRO_RATA
 
     revision: int | None = None
     max_flow: int | None = None

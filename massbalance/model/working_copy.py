@@ -27,6 +27,8 @@ _PRESENT = ""
 class Edit:
     """What one draft did to a working copy."""
 
+    sharing: str = ""
+    """As it was before."""
     log: list[tuple[Slots[Any], int, str, Any]] = field(default_factory=list)
     """The slots, the slot, the field and its old value, for each write in turn."""
     removed: list[tuple[PartType[Any], int]] = field(default_factory=list)
@@ -46,7 +48,7 @@ class WorkingCopy:
         self.slots = {part: Slots(network.columns(part), spare.get(part, 0)) for part in PART_TYPES}
         self.nodes: Slots[Node] = self.slots[NODE]
         self.edges: Slots[Edge] = self.slots[EDGE]
-        self.decimals = network.decimals
+        self.decimals, self.sharing = network.decimals, network.sharing
         self._described = replace(network, **dict.fromkeys(part.plural for part in PART_TYPES))  # type: ignore[arg-type]
         self._network: Network | None = None
         self._made_ids = MadeIds(lambda id, edges=self.edges: edges.find(id) is not None)  # type: ignore[misc]
@@ -87,7 +89,8 @@ class WorkingCopy:
         return all(slots.used + draft.count(part)[0] <= slots.room for part, slots in self.slots.items())
 
     def commit(self, draft: Draft) -> Edit:
-        edit, self._network = Edit(), None
+        edit, self._network = Edit(self.sharing), None
+        self.sharing = draft.sharing or self.sharing
         for part, id in draft.removed:
             slot = self.slot(part, id)
             cleared = {field.name: field.default for field in column_fields(part) if not field.required}
@@ -107,7 +110,7 @@ class WorkingCopy:
         return edit
 
     def undo(self, edit: Edit) -> None:
-        self._network = None
+        self._network, self.sharing = None, edit.sharing
         for slots, slot, name, old in reversed(edit.log):
             if name == _PRESENT:
                 self._set_present(Edit(), slots.part, slot, old)
@@ -119,7 +122,7 @@ class WorkingCopy:
         """As it stands, without holes. It may share memory with this copy, so it holds only until the next edit."""
         if self._network is None:
             dense: dict[str, Any] = {part.plural: self._dense(part) for part in PART_TYPES}
-            self._network = replace(self._described, **dense)
+            self._network = replace(self._described, sharing=self.sharing, **dense)
         return self._network
 
     def records(self, part: PartType[Record], slots: Positions | None, results: Sequence[Array]) -> Iterator[Record]:
@@ -148,8 +151,8 @@ class WorkingCopy:
             refers_to = part.fields[name].kind.refers_to
             if refers_to:  # A part's ends never change, and stay after it has gone: its flow has yet to leave them.
                 slots.set(slot, name, self._named[refers_to].find(value))
-            else:
-                edit.log.append((slots, slot, name, slots.get(slot, name)))
+            elif (old := slots.get(slot, name)) != value or isinstance(value, dict):  # To Python, 1 and true are equal.
+                edit.log.append((slots, slot, name, old))
                 slots.set(slot, name, value)
 
     def _set_present(self, edit: Edit, part: PartType[Any], slot: int, present: bool) -> None:

@@ -40,6 +40,9 @@ class Settings(BaseSettings):
     max_nesting: PositiveInt = Field(DEFAULT_LIMITS.max_nesting, le=200)
     max_columns: PositiveInt = DEFAULT_LIMITS.max_columns
     max_cells: PositiveInt = DEFAULT_LIMITS.max_cells
+    max_text_length: PositiveInt = DEFAULT_LIMITS.max_text_length
+    max_attributes_length: PositiveInt = DEFAULT_LIMITS.max_attributes_length
+    max_geometry_points: PositiveInt = DEFAULT_LIMITS.max_geometry_points
     max_events: PositiveInt = 10_000
     max_waiting_revisions: PositiveInt = 10_000
     max_waiting_analyses: PositiveInt = 100
@@ -52,6 +55,7 @@ class Settings(BaseSettings):
     max_runs: PositiveInt = _FOR_ANALYSES.max_runs
     max_horizon_hours: PositiveInt = _FOR_ANALYSES.max_horizon_hours
     max_changes_per_run: PositiveInt = _FOR_ANALYSES.max_changes_per_run
+    max_search_seconds: PositiveInt = _FOR_ANALYSES.max_search_seconds
 
     @cached_property
     def limits(self) -> Limits:

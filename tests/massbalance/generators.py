@@ -35,6 +35,20 @@ def random_network(dice, size, scale=1, prime=False):
     }
 
 
+def thirsty_network(dice, size, scale=1):
+    """Most nodes are sinks, of a few priorities, and many go short."""
+    document = random_network(dice, size, scale, prime=dice.random() < 0.5)
+    document["sources"] = document["sources"][:3]
+    sources = {source["node"] for source in document["sources"]}
+    priorities = dice.choice([[None], [None, None, 1, 2, 10], range(1, 30)])
+    document["sinks"] = [
+        {"node": node["id"], "demand": amount(dice, scale, 0.05), "priority": dice.choice(priorities)}
+        for node in document["nodes"]
+        if node["id"] not in sources
+    ]
+    return document | {"sharing": dice.choice(["pro_rata"] * 4 + ["any"])}
+
+
 def random_event(dice, reference, scale=1, layout=0.08):
     names = list(reference.nodes)
     if dice.random() < layout or not reference.edges:

@@ -1,8 +1,10 @@
 """A second opinion: the network as plain dicts, solved by NetworkX and by linear programming."""
 
 import copy
+import math
 from collections import defaultdict
 from decimal import Decimal
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -15,6 +17,7 @@ class Reference:
         self.edges = {edge["id"]: edge for edge in document["edges"]}
         self.nodes = {node["id"]: node for node in document["nodes"]}
         self.sources = {source["node"]: source for source in document["sources"]}
+        self.sharing = document.get("sharing", "pro_rata")
         self.sinks = {sink["node"]: sink for sink in document["sinks"]}
 
     def after(self, events):
@@ -65,16 +68,48 @@ class Reference:
 
     def max_flow(self):
         """None if it is unbounded. Amounts have to be whole numbers."""
-        parallel = defaultdict(list)
-        for tail, head, capacity in self.arcs():
-            parallel[tail, head].append(capacity)
-        graph = nx.DiGraph()
-        for ends, capacities in parallel.items():
-            graph.add_edge(*ends, **({} if None in capacities else {"capacity": sum(capacities)}))
         try:
-            return nx.maximum_flow_value(graph, "S", "T")
+            return int(self._min_cut({name: sink.get("demand") for name, sink in self.sinks.items()})[0])
         except nx.NetworkXUnbounded:
             return None
+
+    def shares(self):
+        """The exact total of each priority, and under pro rata the exact delivery of each limited sink."""
+        totals, deliveries, earlier = {}, {}, {}
+        for priority in sorted({sink.get("priority") for sink in self.sinks.values()}, key=lambda at: at or math.inf):
+            asked = {name: sink.get("demand") for name, sink in self.sinks.items() if sink.get("priority") == priority}
+            taken = sum(totals.values())
+            deliveries |= self._pro_rata(earlier, taken, {name: most for name, most in asked.items() if most})
+            earlier |= asked
+            totals[priority] = self._min_cut(earlier)[0] - taken
+        return totals, deliveries
+
+    def _pro_rata(self, earlier, taken, rising):
+        """Lower a common share until all can have it, and settle the sinks behind the last cut that was in the way."""
+        settled = {}
+        while rising:
+            share, stuck = Fraction(1), set(rising)
+            while True:
+                offers = settled | {name: share * demand for name, demand in rising.items()}
+                value, short_side = self._min_cut(earlier | offers)
+                if not (missing := taken + sum(offers.values()) - value):
+                    break
+                stuck = {name for name in rising if (name, "out") in short_side}
+                share -= missing / sum(rising[name] for name in stuck)
+            settled |= {name: share * rising.pop(name) for name in stuck}
+        return settled
+
+    def _min_cut(self, demands):
+        """The most that can be delivered against these demands, and the sinks' side of the cut."""
+        scale = math.lcm(*(Fraction(demand or 0).denominator for demand in demands.values()))
+        parallel = defaultdict(list)
+        for tail, head, capacity in self.arcs():
+            parallel[tail, head].append(demands.get(tail[0], 0) if head == "T" else capacity)
+        graph = nx.DiGraph()
+        for ends, capacities in parallel.items():
+            graph.add_edge(*ends, **({} if None in capacities else {"capacity": int(sum(capacities) * scale)}))
+        value, (_, short_side) = nx.minimum_cut(graph, "S", "T", flow_func=nx.flow.edmonds_karp)
+        return Fraction(value, scale), short_side
 
     def most_prime_flow(self):
         """The largest that any feasible flow has, whatever its total."""

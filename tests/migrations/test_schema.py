@@ -8,7 +8,7 @@ from sqlalchemy import inspect, text
 from flowmend_migrations import UnknownSchema
 from flowmend_service.store import tables
 from flowmend_service.store.jobs import Job
-from massbalance.model.parts import Edge, Node
+from flowmend_service.store.rows import STORED
 
 # Alembic's comparison passes over the conditions of partial indexes, and collations.
 DEFINITIONS = {
@@ -37,8 +37,8 @@ def test_the_migrated_schema_equals_the_models(rig):
 
 def test_the_records_have_the_columns_of_their_tables_in_order():
     assert tuple(tables.jobs.c.keys()) == Job._fields
-    assert tuple(tables.edges.c.keys()[6:]) == Edge._fields
-    assert tuple(tables.nodes.c.keys()[6:]) == Node._fields
+    for part, stored in STORED.items():
+        assert stored.table.c.keys()[5:] == list(part.fields)
 
 
 def test_migrating_again_keeps_the_data(town):

@@ -8,11 +8,12 @@ from sqlalchemy import select, update
 import massbalance
 from flowmend_service import tasks
 from flowmend_service.errors import Unavailable
-from flowmend_service.store import changes, leases, maintenance, revisions, tables
+from flowmend_service.store import changes, leases, maintenance, results, revisions, tables
 from flowmend_service.store.jobs import MAX_ATTEMPTS
 from flowmend_service.store.leases import LeaseLost
 from flowmend_service.store.rows import NODES
 from flowmend_worker import rebalance
+from flowmend_worker.stored_flow import StoredFlow
 from flowmend_worker.warm import WarmFlows
 from massbalance.model import exact_json
 from tests.harness import wait_until
@@ -66,12 +67,14 @@ def random_event(dice, document):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_workers_taking_turns_store_every_revision_rightly(rig, seed):
+def test_workers_taking_turns_store_every_revision_rightly(rig, seed, monkeypatch):
+    monkeypatch.setattr(results, "_LEAST_WEIGHT_TO_REPLAY", 8000)
     dice = random.Random(seed)
     ends = [(index % 10, dice.randrange(10)) for index in range(35)]
     edges = [{"id": f"e{n}", "from": a, "to": b, "capacity": dice.randint(1, 9)} for n, (a, b) in enumerate(ends)]
     sources = [{"node": 0, "supply": 9, "prime_ratio": 1}, {"node": 1}]
     document = {"name": "town", "edges": edges, "sources": sources, "sinks": [8, 9]}
+    document["sinks"] += [{"node": node, "demand": 7, "priority": 1 + node % 2} for node in (4, 5, 6, 7)]
     rig.create(document)
     reference, workers = massbalance.solve(massbalance.Network.from_dict(document)), [rig.worker, rig.new_worker()]
     states = [reference.network.to_dict()]
@@ -90,14 +93,14 @@ def test_workers_taking_turns_store_every_revision_rightly(rig, seed):
             rig.work(dice.choice(workers))
     rig.work()
     for revision, expected in enumerate(states):
-        stored = maintenance.verify(rig.database, "town", revision).load()[0]
+        stored = maintenance.verify(rig.database, "town", revision).network()[0]
         assert exact_json.dumps(stored.to_dict()) == exact_json.dumps(expected)
 
 
 def test_a_worker_that_is_behind_catches_up_without_loading_the_network(town, monkeypatch):
     other = town.new_worker()
     town.run(resize("main", 30), worker=other)
-    monkeypatch.delattr("flowmend_worker.warm.StoredSnapshot")
+    monkeypatch.delattr("flowmend_worker.stored_flow.StoredSnapshot")
     assert town.run(fail("spur"))["result"]["previous_max_flow"] == 37
     assert town.run(repair("spur"), worker=other)["result"]["previous_max_flow"] == 30
 
@@ -218,7 +221,7 @@ def test_deleting_a_network_under_a_worker_leaves_no_row(town):
 
 
 def test_warm_flows_keep_within_their_budget_and_the_least_recently_used_goes_first(lite):
-    flows = [massbalance.solve(massbalance.Network.from_dict(TOWN)) for _ in range(3)]
+    flows = [StoredFlow(massbalance.solve(massbalance.Network.from_dict(TOWN))) for _ in range(3)]
     warm, network_id = WarmFlows(lite.database, flows[0].nbytes * 5 // 2), lite.network_id()
     for key, flow in zip((network_id, 1, 2), flows, strict=True):
         warm.keep(key, 0, flow)

@@ -33,27 +33,30 @@ class Answerer:
         if step.number == START:
             step.mark_running()
         note_start(step.job)
-        flow = self._warm.take(step.job.network_id, step.revision)
+        stored = self._warm.take(step.job.network_id, step.revision)
         try:
             if step.job.kind == JobKind.WHAT_IF:
-                _end(step, self._what_if(flow, step.job.request))
+                with stored.changing() as flow:
+                    result = self._what_if(flow, step.job.request)
+                _end(step, result)
             else:
-                self._analyse(step, flow)
+                self._analyse(step, stored.flow)
         except (InvalidInput, UnboundedFlow) as error:
             _end(step, error=str(error))
         except LeaseLost:
             pass  # Cancelled, most likely. The flow is as good as before.
-        self._warm.keep(step.job.network_id, step.revision, flow)
+        self._warm.keep(step.job.network_id, step.revision, stored)
 
     def rest(self) -> None:
         """There are no steps to take."""
         self._under_way = {}
 
     def _what_if(self, flow: Flow, events: list[Any]) -> dict[str, Any]:
-        answer = flow.what_if(events, limits=self._settings.limits)
+        answer = flow.what_if(events, limits=self._settings.limits.for_accepted_input())
         changed = islice(answer.change.changed_edges.items(), _MAX_FLOWS_LISTED)
         lost = answer.lost_delivery.items()
-        return describe(answer.change) | {
+        return describe(answer.change, answer.short_sinks) | {
+            "priorities": [priority._asdict() for priority in answer.priorities],
             "prime_flow": answer.prime_flow,
             "unserved": answer.unserved,
             "min_cut": vars(answer.cut),
@@ -63,23 +66,23 @@ class Answerer:
 
     def _analyse(self, step: Step, flow: Flow) -> None:
         analysis = self._under_way.get(step.job.id) or self._begin(step.job, flow)
+        flow, is_serial = analysis.scenario(flow), isinstance(analysis, analyses.SerialAnalysis)
         if step.number == START:
             chunk_count = analysis.chunk_count(flow)
-            step.plan(chunk_count)
-            for _ in range(min(chunk_count - 1, _WORKERS_CALLED)):
+            step.plan(chunk_count, in_turn=is_serial)
+            for _ in range(0 if is_serial else min(chunk_count - 1, _WORKERS_CALLED)):
                 self._enqueue(tasks.answer(step.job.kind))
         elif step.number == COMBINE:
-            _end(step, analysis.combine(flow, step.chunks()))
+            _end(step, analysis.result(flow, step.chunks(1 if is_serial else step.job.chunk_count)))
+        elif isinstance(analysis, analyses.SerialAnalysis):
+            chunk, is_last = analysis.carry_on(flow, step.chunks(1)[0] if step.number else None)
+            step.store_in_turn(chunk, is_last=is_last)
         else:
             step.store_chunk(analysis.run_chunk(flow, step.number))
 
     def _begin(self, job: Job, flow: Flow) -> analyses.Analysis:
-        edge_count, node_count, limits = (
-            len(flow.network.edges),
-            len(flow.network.nodes),
-            self._settings.analysis_limits,
-        )
-        analysis = analyses.parse(job.request, edge_count=edge_count, node_count=node_count, limits=limits)
+        counts = {"edge_count": flow.parts.edges.count, "node_count": flow.parts.nodes.count}
+        analysis = analyses.parse(job.request, **counts, limits=self._settings.analysis_limits)
         self._under_way = {job.id: analysis}
         return analysis
 

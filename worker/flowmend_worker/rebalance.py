@@ -3,20 +3,20 @@
 import time
 from typing import Any
 
-from flowmend_service.store import networks, uploads
-from flowmend_service.store.changes import Changes
+from flowmend_service.store import checkpoints, networks, results, uploads
 from flowmend_service.store.jobs import GAVE_UP, MAX_ATTEMPTS, Status, Totals
 from flowmend_service.store.leases import LeaseLost
 from flowmend_service.store.revisions import Claim, Outcome
-from flowmend_service.store.rows import EDGES, NODES
+from flowmend_service.store.rows import STORED
 from flowmend_worker.job_log import note_end, note_start
-from flowmend_worker.warm import WarmFlows
+from flowmend_worker.stored_flow import StoredFlow
+from flowmend_worker.warm import State, WarmFlows
 from massbalance.flow.change import Change
 from massbalance.flow.flow import Flow, solve
 from massbalance.model.errors import InvalidInput, UnboundedFlow
 from massbalance.model.limits import Limits
 from massbalance.model.network import Network
-from massbalance.model.parts import EDGE, NODE, Header
+from massbalance.model.parts import Header
 
 # A batch is cut short past either of these, so that results keep coming and transactions stay small.
 _BATCH_SECONDS = 0.25
@@ -35,47 +35,59 @@ def solve_first(claim: Claim, warm: WarmFlows) -> None:
         note_end(job, Status.FAILED, str(error))
         return
     assert flow.first_solve is not None
+    stored, batch = StoredFlow(flow), claim.new_batch()
     claim.discard_first()
-    claim.store_first(NODES, flow.records(NODE))
-    claim.store_first(EDGES, flow.records(EDGE))
-    claim.commit([Outcome(job, _totals(flow), describe(flow.first_solve))])
-    warm.keep(claim.network_id, 0, flow)
+    for part, table in STORED.items():
+        claim.store_first(table, flow.records(part))
+    if len(flow.network.edges) + len(flow.network.nodes) > checkpoints.LEAST_PARTS:
+        claim.store_checkpoint(0, flow.network, stored.ordinals)
+    stored.note_whole(batch, 0)
+    batch.outcomes.append(Outcome(job, _totals(flow), describe(flow.first_solve, flow.short_sinks)))
+    claim.commit(batch)
+    warm.keep(claim.network_id, 0, stored)
     note_end(job, Status.SUCCEEDED)
 
 
 def apply_events(claim: Claim, warm: WarmFlows, limits: Limits) -> None:
     """Apply the claimed revisions in order, and store them in one transaction, each with its own result."""
+    batch = claim.new_batch()
     if claim.jobs[0].attempts > MAX_ATTEMPTS:
-        claim.commit([Outcome(claim.jobs[0], claim.totals, error=GAVE_UP)])
+        batch.outcomes.append(Outcome(claim.jobs[0], claim.totals, error=GAVE_UP))
+        claim.commit(batch)
         note_end(claim.jobs[0], Status.FAILED, GAVE_UP)
         return
-    flow = warm.take(claim.network_id, claim.revision, claim.marks)
-    edges, nodes, outcomes = Changes(EDGES), Changes(NODES), []
+    stored = warm.take(claim.network_id, claim.revision, State(claim.totals["sharing"], claim.marks))
+    if stored.needs_checkpoint:
+        claim.store_checkpoint(claim.revision, stored.flow.network, stored.ordinals)
+        stored.needs_checkpoint = False
     deadline = time.monotonic() + _BATCH_SECONDS
     for revision, job in enumerate(claim.jobs, claim.revision + 1):
         note_start(job)
         try:
-            change = flow.apply(job.request, limits=limits)
+            with stored.changing() as flow:
+                change = flow.apply(job.request, limits=limits.for_accepted_input())
         except (InvalidInput, UnboundedFlow) as error:
-            outcomes.append(Outcome(job, _totals(flow), error=str(error)))
+            batch.outcomes.append(Outcome(job, _totals(flow), error=str(error)))
         else:
-            touched_edges, touched_nodes = change.touched(EDGE), change.touched(NODE)
-            edges.note(revision, touched_edges.tolist(), flow.records(EDGE, touched_edges), change.removed_edges)
-            nodes.note(revision, touched_nodes.tolist(), flow.records(NODE, touched_nodes))
-            outcomes.append(Outcome(job, _totals(flow), describe(change)))
-        if time.monotonic() > deadline or edges.count + nodes.count > _BATCH_ROWS:
+            stored.note(batch, revision, change)
+            totals = _totals(flow)
+            batch.outcomes.append(Outcome(job, totals, describe(change, totals["short_sinks"])))
+        if time.monotonic() > deadline or batch.size > _BATCH_ROWS:
             break
-    claim.commit(outcomes, edges, nodes)
-    warm.keep(claim.network_id, claim.revision + len(outcomes), flow)
-    for outcome in outcomes:
+    if results.is_whole_due(batch.results_to_replay, flow):
+        stored.note_whole(batch, revision)
+    claim.commit(batch)
+    warm.keep(claim.network_id, revision, stored)
+    for outcome in batch.outcomes:
         note_end(outcome.job, outcome.status, outcome.error)
 
 
-def describe(change: Change) -> dict[str, Any]:
+def describe(change: Change, short_sinks: int | None) -> dict[str, Any]:
     """A job's result."""
     return {
         "max_flow": change.max_flow,
         "previous_max_flow": change.previous_max_flow,
+        "short_sinks": short_sinks,
         "changed_edges": len(change.changed_edges),
         "nodes_visited": change.nodes_visited,
         "solve_seconds": round(change.solve_seconds, 7),
@@ -90,13 +102,16 @@ def _totals(flow: Flow) -> Totals:
         "prime_flow": flow.prime_flow,
         "demand": flow.demand,
         "unserved": flow.unserved,
+        "short_sinks": flow.short_sinks,
+        "priorities": [priority._asdict() for priority in flow.priorities()],
+        "sharing": flow.parts.sharing,
     }
 
 
 def _uploaded(claim: Claim) -> Network:
     with claim.database.look(patient=True) as connection:
         head = networks.get(connection, claim.network_id)
-        network = uploads.load(connection, head.id, Header(decimals=head.decimals))
+        network = uploads.load(connection, head.id, Header(decimals=head.decimals, sharing=head.totals["sharing"]))
     if network is None:
         raise LeaseLost  # Another worker has solved it.
     return network

@@ -5,15 +5,18 @@ any point leaves nothing here that is ahead of the database.
 """
 
 import threading
+from typing import NamedTuple
 
 from flowmend_service.store import networks, parts
 from flowmend_service.store.database import Database
-from flowmend_service.store.rows import EDGES, NODES, PIECE
-from flowmend_service.store.snapshot import StoredSnapshot
-from massbalance.flow.flow import Flow
-from massbalance.model.draft import Draft
-from massbalance.model.limits import DEFAULT_LIMITS
-from massbalance.model.parts import EDGE, NODE, Node
+from flowmend_worker.stored_flow import StoredFlow
+
+
+class State(NamedTuple):
+    """What it takes to catch up with a network."""
+
+    sharing: str
+    marks: parts.Marks | None
 
 
 class WarmFlows:
@@ -21,26 +24,25 @@ class WarmFlows:
 
     def __init__(self, database: Database, budget_bytes: int) -> None:
         self._database, self._budget_bytes = database, budget_bytes
-        self._flows: dict[tuple[int, int], tuple[Flow, int]] = {}
+        self._flows: dict[tuple[int, int], tuple[StoredFlow, int]] = {}
         """With its size, by network id and revision, the least recently used first."""
         self._lock = threading.Lock()
         self._server_started_at = database.server_started_at
         self.nbytes = 0
 
-    def take(self, network_id: int, revision: int, marks: parts.Marks = parts.NO_MARKS) -> Flow:
-        """The flow as it is stored for a revision. Nothing is solved and no event replayed: maximum flows differ."""
+    def take(self, network_id: int, revision: int, state: State | None = None) -> StoredFlow:
+        """The flow as it is stored for a revision. The caller may know the network's `state` at that revision."""
         with self._lock:
             self._forget_if_another_server()
             held = max((at for of, at in self._flows if of == network_id and at <= revision), default=None)
             flow = None if held is None else self._pop((network_id, held))
         if flow is not None and held is not None:
-            if held == revision or self._catch_up(flow, network_id, held, revision, marks):
+            if held == revision or self._catch_up(flow, network_id, held, revision, state):
                 return flow
             del flow
-        network, results = StoredSnapshot(self._database, network_id, revision).load()
-        return Flow.resume(network, results.edge_flow)
+        return StoredFlow.load(self._database, network_id, revision)
 
-    def keep(self, network_id: int, revision: int, flow: Flow) -> None:
+    def keep(self, network_id: int, revision: int, flow: StoredFlow) -> None:
         with self._lock:
             if self._forget_if_another_server():
                 return
@@ -58,30 +60,14 @@ class WarmFlows:
         self._flows, self.nbytes = {}, 0
         return True
 
-    def _pop(self, key: tuple[int, int]) -> Flow:
+    def _pop(self, key: tuple[int, int]) -> StoredFlow:
         flow, size = self._flows.pop(key)
         self.nbytes -= size
         return flow
 
-    def _catch_up(self, flow: Flow, network_id: int, held: int, revision: int, marks: parts.Marks) -> bool:
-        """Adopt the parts that have changed, unless removals have been pruned or loading is as quick."""
-        changed, most = parts.Filter(changed_since=held), max(PIECE, flow.parts.edges.count // 4)
-        nodes, removed = list[Node](), list[str]()
-        with self._database.look() as connection:
-            edges, more = parts.page(connection, EDGES, network_id, revision, changed, limit=most)
-            if more is not None:
-                return False
-            if marks.nodes_changed_in > held:
-                nodes, _ = parts.page(connection, NODES, network_id, revision, changed)
-            if marks.edge_removed_in > held:
-                removed = parts.removed_edges(connection, network_id, held, revision)
-                if networks.get(connection, network_id).oldest_revision > held:
-                    return False
-        draft = Draft(flow.parts, DEFAULT_LIMITS)
-        for edge_id in removed:
-            draft.remove(EDGE, edge_id)
-        for part, records in ((NODE, nodes), (EDGE, edges)):
-            for record in records:
-                draft.put(part, record)
-        flow.catch_up(draft, {edge.id: edge.flow for edge in edges})
-        return True
+    def _catch_up(self, flow: StoredFlow, network_id: int, held: int, revision: int, state: State | None) -> bool:
+        with self._database.look() if state else self._database.read() as connection:
+            if state is None:
+                head = networks.get(connection, network_id)
+                state = State(networks.totals_at(connection, head, head.readable(revision))["sharing"], None)
+            return flow.catch_up(connection, network_id, held, revision, state.marks, state.sharing)

@@ -5,11 +5,13 @@ from dataclasses import replace
 from massbalance.engine.solver import Solver
 from massbalance.flow.flow import Flow
 from massbalance.model.columns import Flags, default_column
-from massbalance.model.parts import NODE
+from massbalance.model.parts import ANY, NODE
 
 
 def private_solver(flow: Flow, split: Flags | None) -> Solver:
-    """It has one root for all sources, as only the total is of interest. The nodes marked in `split` can fail."""
+    """It ranks neither sources nor sinks, as only the total is of interest. The nodes marked in `split` can fail."""
     nodes = flow.network.nodes
-    unrated = nodes.with_arrays(prime_ratio=default_column(NODE.fields["prime_ratio"], len(nodes)))
-    return Solver(replace(flow.network, nodes=unrated), split=split).resume(flow.results.edge_flow)
+    unrated = nodes.with_arrays(
+        **{name: default_column(NODE.fields[name], len(nodes)) for name in ("prime_ratio", "priority")}
+    )
+    return Solver(replace(flow.network, nodes=unrated, sharing=ANY), split=split).resume(flow.results.edge_flow)

@@ -3,12 +3,15 @@
 `_toggle` is the one kernel of the analyses that links the engine's `resize`, which is slow to compile.
 """
 
+from typing import Self
+
 import numpy as np
 
 from massbalance.analyses.analysis import by_part
 from massbalance.analyses.kernels.copying import private_solver
-from massbalance.engine.bounds import Bounds, bounds_of, limit
+from massbalance.engine.bounds import BACKWARD, FORWARD, THROUGH, Bounds, bounds_of, limit, node_bound
 from massbalance.engine.compiler import entry
+from massbalance.engine.extract import carried
 from massbalance.engine.graph import NONE, Graph
 from massbalance.engine.resize import resize, usual_patience
 from massbalance.flow.flow import Flow
@@ -19,13 +22,21 @@ from massbalance.model.errors import InvalidAnalysis
 
 class Sandbox:
     def __init__(self, flow: Flow, split: Flags | None = None) -> None:
-        """Starts with everything repaired. Of the nodes, those that had failed or are marked in `split` can fail."""
+        """Of the nodes, those that had failed or are marked in `split` can fail."""
         self._solver = private_solver(flow, split)
-        failed = np.flatnonzero(by_part(flow.network, "failed"))
+        self.full_value = self.value
+        """The flow after `repair_all`. No state has more, so from there on the flow is always bounded."""
+
+    def repair_all(self) -> Self:
+        failed = np.flatnonzero(by_part(self._solver.parts.network, "failed"))
         if len(self.toggle(failed)) < len(failed):
             raise InvalidAnalysis(f"once the failed parts are repaired, {explain(self._solver.parts.network)}")
         self.full_value = self.value
-        """The flow with nothing failed. No state has more, so from here on the flow is always bounded."""
+        return self
+
+    def carried(self) -> Amounts:
+        """By part: the flow along an edge either way, or through a node that can fail."""
+        return _carried(self._solver.graph, self._solver.bounds)
 
     @property
     def value(self) -> int:
@@ -59,3 +70,14 @@ def _toggle(g: Graph, bounds: Bounds, parts: Amounts) -> Amounts:
             return values[:step]
         values[step] = g.vertices[g.tiers].excess
     return values
+
+
+@entry
+def _carried(g: Graph, bounds: Bounds) -> Amounts:
+    edge_count = len(bounds.tail)
+    flows = np.empty(edge_count + len(bounds.exit), np.int64)
+    for edge in range(edge_count):
+        flows[edge] = abs(carried(g, bounds, 2 * edge + FORWARD) - carried(g, bounds, 2 * edge + BACKWARD))
+    for node in range(len(bounds.exit)):
+        flows[edge_count + node] = carried(g, bounds, node_bound(bounds, node, THROUGH))
+    return flows

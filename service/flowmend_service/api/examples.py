@@ -28,7 +28,8 @@ _TIMES = {
     "started_at": "2026-03-01T14:30:00.004Z",
     "finished_at": "2026-03-01T14:30:00.009Z",
 }
-_CHANGE = {"max_flow": 38, "previous_max_flow": 45, "changed_edges": 2, "nodes_visited": 6}
+_CHANGE = {"max_flow": 38, "previous_max_flow": 45, "short_sinks": 1, "changed_edges": 2, "nodes_visited": 6}
+_PRIORITIES = [{"priority": None, "demand": 45, "delivered": 38}]
 _RESULT = _CHANGE | {"solve_seconds": 0.00002}
 
 JOB: Example = {
@@ -53,6 +54,7 @@ WHAT_IF_JOB = JOB | {
         "revision": 0,
         "prime_flow": None,
         "unserved": 7,
+        "priorities": _PRIORITIES,
         "min_cut": {"capacity": 38, "edges": ["p2", "p3"], "nodes": [], "sources": [], "sinks": []},
         "flows": [{"id": "p1", "flow": 38}, {"id": "p3", "flow": 0}],
         "lost_delivery": [{"id": "city", "before": 45, "after": 38}],
@@ -67,6 +69,7 @@ ANALYSIS_JOB = JOB | {
         "max_flow": 38,
         "count": 2,
         "items": [{"kind": "edge", "id": "p1", "loss": 38, "max_flow": 0}],
+        "warnings": [],
     },
 }
 CANCELLED_JOB = ANALYSIS_JOB | {"status": "cancelled", "progress": 0.4, "result": None}
@@ -93,6 +96,7 @@ SUMMARY: Example = {
     "max_flow": 38,
     "unit": "GWh/d",
     "decimals": 6,
+    "sharing": "pro_rata",
     "attributes": None,
     "warnings": [],
     "oldest_revision": 0,
@@ -134,7 +138,17 @@ REVISION: Example = {
     "sender": "control-room",
     **_TIMES,
 }
-MAX_FLOW: Example = {"max_flow": 38, "revision": 1, "pending": 0, "demand": 45, "unserved": 7, "prime_flow": None}
+MAX_FLOW: Example = {
+    "max_flow": 38,
+    "revision": 1,
+    "pending": 0,
+    "demand": 45,
+    "unserved": 7,
+    "prime_flow": None,
+    "short_sinks": 1,
+    "priorities": _PRIORITIES,
+    "sharing": "pro_rata",
+}
 MIN_CUT: Example = {
     "revision": 1,
     "capacity": 38,

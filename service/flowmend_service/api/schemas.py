@@ -10,7 +10,7 @@ from typing_extensions import TypedDict  # Pydantic needs this one before Python
 from flowmend_service.store.jobs import JobKind, Status
 from flowmend_service.store.keys import Role
 from massbalance.model import fields
-from massbalance.model.parts import EDGE, NODE, PartType
+from massbalance.model.parts import EDGE, HEADER, NODE, PartType
 
 Amount = Annotated[Decimal, WithJsonSchema({"type": "number"})]
 Limit = Annotated[Amount | None, Field(description="Null is unlimited.")]
@@ -52,11 +52,24 @@ class Health(TypedDict):
     status: Literal["ok"]
 
 
+ShortSinks = Annotated[int | None, Field(description="How many sinks that have a limit get less than it.")]
+Sharing = Annotated[str, Field(description=HEADER.fields["sharing"].description)]
+
+
+class Priority(TypedDict):
+    """What the sinks of one priority ask for and get."""
+
+    priority: Annotated[int | None, Field(description="Null for the sinks that have none, which come last.")]
+    demand: Annotated[Amount | None, Field(description="Null if one of them is unlimited.")]
+    delivered: Amount
+
+
 class Rebalanced(TypedDict):
     """The result of a first solve or of events."""
 
     max_flow: Amount
     previous_max_flow: Amount | None
+    short_sinks: NotRequired[ShortSinks]
     changed_edges: int
     nodes_visited: int
     solve_seconds: float
@@ -87,6 +100,7 @@ class WhatIf(Rebalanced):
     revision: int
     prime_flow: Amount | None
     unserved: Amount | None
+    priorities: NotRequired[list[Priority]]
     min_cut: CutIds
     flows: Annotated[list[EdgeFlow], Field(description="The new flows of the first 10,000 changed edges.")]
     lost_delivery: list[LostDelivery]
@@ -118,6 +132,7 @@ class Revision(TypedDict):
     max_flow: Annotated[Amount | None, Field(description="From this revision on, even if it failed. Null until then.")]
     previous_max_flow: Amount | None
     unserved: Amount | None
+    short_sinks: ShortSinks
     changed_edges: int | None
     nodes_visited: int | None
     sender: str | None
@@ -140,6 +155,7 @@ class Summary(TypedDict):
     max_flow: Amount | None
     unit: str | None
     decimals: int
+    sharing: Sharing
     attributes: Object | None
     warnings: Annotated[list[str], Field(description="All that was assumed or skipped in reading it.")]
     oldest_revision: Annotated[int, Field(description="Those before it have been pruned.")]
@@ -188,6 +204,9 @@ class MaxFlow(TypedDict):
     demand: Annotated[Amount | None, Field(description="Null if a sink is unlimited.")]
     unserved: Amount | None
     prime_flow: Annotated[Amount | None, Field(description="Null if no source has a `prime_ratio`.")]
+    short_sinks: ShortSinks
+    priorities: list[Priority]
+    sharing: Sharing
 
 
 _Ends = TypedDict("_Ends", {"from": str, "to": str})
@@ -250,19 +269,24 @@ class NodeRow(_NodeFields, _PartRow):  # type: ignore[misc,valid-type]
     flow: Annotated[Amount | None, Field(description="All that enters the node. Null if it has no capacity.")]
     supplied: Amount
     delivered: Amount
+    unserved: Annotated[
+        Amount | None, Field(description="The demand that is not met. Null unless it is a limited sink.")
+    ]
     title: NotRequired[Annotated[str, _ForGrafana]]
     longitude: NotRequired[Annotated[float | None, _ForGrafana]]
     latitude: NotRequired[Annotated[float | None, _ForGrafana]]
 
 
-class EdgePage(_Page):
-    items: list[EdgeRow]
+class _PartPage(_Page):
     revision: int
     removed: NotRequired[
-        Annotated[list[str], Field(description="With `changed_since`, on the first page: the edges gone since then.")]
+        Annotated[list[str], Field(description="With `changed_since`, on the first page: the ids gone since then.")]
     ]
 
 
-class NodePage(_Page):
+class EdgePage(_PartPage):
+    items: list[EdgeRow]
+
+
+class NodePage(_PartPage):
     items: list[NodeRow]
-    revision: int

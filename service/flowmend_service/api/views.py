@@ -50,6 +50,7 @@ def revision(job: Job) -> schemas.Revision:
         "max_flow": job.totals["max_flow"] if job.totals else None,
         "previous_max_flow": result.get("previous_max_flow"),
         "unserved": job.totals["unserved"] if job.totals else None,
+        "short_sinks": job.totals["short_sinks"] if job.totals else None,
         "changed_edges": result.get("changed_edges"),
         "nodes_visited": result.get("nodes_visited"),
         "sender": job.sender,
@@ -73,6 +74,7 @@ def summary(head: Head, about: Description) -> schemas.Summary:
         "max_flow": head.totals["max_flow"],
         "unit": about.unit,
         "decimals": head.decimals,
+        "sharing": head.totals["sharing"],
         "attributes": about.attributes,
         "warnings": about.warnings,
         "oldest_revision": head.oldest_revision,
@@ -115,6 +117,9 @@ def max_flow(head: Head, revision: int, totals: Totals) -> schemas.MaxFlow:
         "demand": totals["demand"],
         "unserved": totals["unserved"],
         "prime_flow": totals["prime_flow"],
+        "short_sinks": totals["short_sinks"],
+        "priorities": cast(list[schemas.Priority], totals["priorities"]),
+        "sharing": totals["sharing"],
     }
 
 
@@ -150,6 +155,7 @@ def node_row(node: Node, decimals: int, for_grafana: bool = False) -> schemas.No
         flow=None if node.capacity == UNLIMITED else from_units(node.flow, decimals),
         supplied=from_units(node.supplied, decimals),
         delivered=from_units(node.delivered, decimals),
+        unserved=limit_from_units(node.unserved, decimals),
     )
     if for_grafana:
         mainstat = row["supplied" if node.is_source else "delivered" if node.is_sink else "flow"]

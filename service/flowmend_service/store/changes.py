@@ -1,57 +1,55 @@
-"""Writing edges and nodes: all of them once, and from then on only those that change."""
+"""Writing what the parts are: all of them once, and from then on only those that events edit."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
-from typing import Any, Generic, NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Dialect, Executable, bindparam, delete
 
+from flowmend_service.store import tables
 from flowmend_service.store.database import insert_rows, is_among
-from flowmend_service.store.parts import CURRENT, PAST, first_ordinal
+from flowmend_service.store.parts import CURRENT, PAST
 from flowmend_service.store.rows import STORED, Stored, Values, pieces
 from flowmend_service.store.tables import OPEN
-from massbalance.model.parts import Record
 
 
 class _Version(NamedTuple):
     ordinal: int
     since: int
-    saturated: bool
     values: Values | None
     """None where the part is removed."""
 
     def row(self, network_id: int, until: int = OPEN, removed: bool = False) -> Values:
-        return (network_id, self.ordinal, self.since, until, removed, self.saturated, *(self.values or ()))
+        return (network_id, self.ordinal, self.since, until, removed, *(self.values or ()))
 
 
-class Changes(Generic[Record]):
-    """What a run of revisions did to the parts of one kind, gathered so that it can be written together."""
+class Changes:
+    """What a run of revisions did to the parts of one type, gathered so that it can be written together."""
 
-    def __init__(self, kind: Stored[Record]) -> None:
-        self._kind: Stored[Record] = kind
+    def __init__(self, stored: Stored[Any]) -> None:
+        self._stored = stored
         self._versions: defaultdict[str, list[_Version]] = defaultdict(list)
         self.count = 0
         self.any_removed = False
 
-    def note(self, revision: int, positions: Iterable[int], parts: Iterable[Any], removed: Iterable[str] = ()) -> None:
-        """Take a revision's removals, and the parts that it may have changed or added."""
+    def note(self, revision: int, removed: Iterable[str], ordinals: Iterable[int], records: Iterable[Any]) -> None:
+        """Take a revision's removals, and the parts that it added or changed."""
         for part_id in removed:
-            self._versions[part_id].append(_Version(0, revision, False, None))
+            self._versions[part_id].append(_Version(0, revision, None))
             self.any_removed = True
-        for position, part in zip(positions, parts, strict=True):
-            ordinal = first_ordinal(revision) + position
-            self._versions[part.id].append(_Version(ordinal, revision, part.saturated, self._kind.encode(part)))
+        for ordinal, record in zip(ordinals, records, strict=True):
+            self._versions[record.id].append(_Version(ordinal, revision, self._stored.encode(record)))
             self.count += 1
 
     def write(self, connection: Connection, network_id: int) -> None:
         """Take out the current rows of those parts, and put them back with their later versions."""
-        take_out = _take_out(self._kind, connection.dialect)
+        take_out = _take_out(self._stored, connection.dialect)
         for ids in pieces(self._versions):
             taken = connection.execute(take_out, {"network_id": network_id, "ids": ids})
-            current = {row.id: _Version(row.ordinal, row.since, row.saturated, row[3:]) for row in taken}
+            current = {row.id: _Version(row.ordinal, row.since, row[2:]) for row in taken}
             rows = [row for id in ids for row in _history(network_id, current.get(id), self._versions[id])]
-            insert_rows(connection, self._kind.table, rows)
+            insert_rows(connection, self._stored.table, rows)
 
 
 def _history(network_id: int, current: _Version | None, later: Iterable[_Version]) -> Iterable[Values]:
@@ -60,26 +58,28 @@ def _history(network_id: int, current: _Version | None, later: Iterable[_Version
             current = version if version.values else None
         elif version.values != current.values:
             yield current.row(network_id, until=version.since, removed=not version.values)
-            current = version._replace(ordinal=current.ordinal) if version.values else None
+            current = version if version.values else None
     if current is not None:
         yield current.row(network_id)
 
 
 @cache
-def _take_out(kind: Stored[Any], dialect: Dialect) -> Executable:
-    c = kind.table.c
+def _take_out(stored: Stored[Any], dialect: Dialect) -> Executable:
+    c = stored.table.c
     # Not `CURRENT`, which would offer the planner an index that leads through the whole network.
     where = is_among(c.id, "ids", dialect), c.network_id == bindparam("network_id"), c.until >= OPEN
-    return delete(kind.table).where(*where).returning(c.ordinal, c.since, c.saturated, *kind.columns)
+    return delete(stored.table).where(*where).returning(c.ordinal, c.since, *stored.columns)
 
 
-def first_rows(kind: Stored[Any], network_id: int, parts: Iterable[Any]) -> Iterable[Values]:
+def first_rows(stored: Stored[Any], network_id: int, records: Iterable[Any]) -> Iterable[Values]:
     """The rows of revision 0."""
-    for ordinal, part in enumerate(parts):
-        yield (network_id, ordinal, 0, OPEN, False, part.saturated, *kind.encode(part))
+    for ordinal, record in enumerate(records):
+        yield (network_id, ordinal, 0, OPEN, False, *stored.encode(record))
 
 
 def delete_parts(connection: Connection, network_id: int) -> None:
-    for kind in STORED.values():
+    """With their results."""
+    for stored in STORED.values():
         for half in (CURRENT, PAST):
-            connection.execute(delete(kind.table).where(kind.table.c.network_id == network_id, half))
+            connection.execute(delete(stored.table).where(stored.table.c.network_id == network_id, half))
+    connection.execute(delete(tables.results).filter_by(network_id=network_id))

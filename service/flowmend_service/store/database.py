@@ -225,11 +225,11 @@ def announce(connection: Connection, topic: int | str, news: str = "") -> None:
     connection.info["notices"].append(f"{topic} {news}")
 
 
-def is_among(column: Column[str], parameter: str, dialect: Dialect) -> ColumnElement[bool]:
+def is_among(column: Column[Any], parameter: str, dialect: Dialect) -> ColumnElement[bool]:
     """Whether a column's value is in a list. PostgreSQL takes an array, so that one plan serves every length."""
     if dialect.name == "sqlite":
         return column.in_(bindparam(parameter, expanding=True))
-    return column == any_(bindparam(parameter, type_=ARRAY(Text)))
+    return column == any_(bindparam(parameter, type_=ARRAY(Text if column.type.python_type is str else column.type)))
 
 
 def insert_rows(connection: Connection, table: Table, rows: Sequence[Iterable[object]]) -> None:

@@ -27,6 +27,7 @@ def accept(database: Database, settings: Settings, name: str, kind: JobKind, req
         if kind == JobKind.ANALYSIS:
             counts = {"edge_count": head.totals["edge_count"], "node_count": head.totals["node_count"]}
             analyses.parse(request, **counts, limits=settings.analysis_limits)
+            _check_events(connection, settings, head, request.get("events") or [])
         else:
             _check_events(connection, settings, head, request)
         if kind == JobKind.REBALANCE:
@@ -42,11 +43,8 @@ def _check_room(connection: Connection, settings: Settings, head: Head, kind: Jo
     if kind == JobKind.REBALANCE:
         waiting, limit, setting = head.pending, settings.max_waiting_revisions, "REVISIONS"
     else:
-        waiting, limit, setting = (
-            questions.count_open(connection, head.id, kind),
-            settings.max_waiting_analyses,
-            "ANALYSES",
-        )
+        waiting = questions.count_open(connection, head.id, kind)
+        limit, setting = settings.max_waiting_analyses, "ANALYSES"
     if waiting >= limit:
         raise Busy(
             f"network {quote(head.name)} has the limit of {limit} such jobs waiting (FLOWMEND_MAX_WAITING_{setting})"

@@ -42,6 +42,10 @@ class Totals(TypedDict):
     prime_flow: Decimal | None
     demand: Decimal | None
     unserved: Decimal | None
+    short_sinks: int | None
+    priorities: list[dict[str, Any]] | None
+    """The fields of each `Priority`."""
+    sharing: str
 
 
 class Origin(NamedTuple):

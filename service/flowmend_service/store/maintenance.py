@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, func, select, update
 
+from flowmend_service.store import results
 from flowmend_service.store.database import Database
 from flowmend_service.store.networks import find
 from flowmend_service.store.parts import PAST
 from flowmend_service.store.rows import STORED
 from flowmend_service.store.snapshot import StoredSnapshot
 from flowmend_service.store.tables import jobs, networks, states, steps
+from massbalance.flow.demands import Demands
 from massbalance.flow.proof import prove
 from massbalance.model.amounts import from_units
 from massbalance.model.errors import WrongFlow
@@ -24,16 +26,20 @@ class Trimmed(NamedTuple):
 
 
 def verify(database: Database, name: str, revision: int | None = None) -> StoredSnapshot:
-    """Prove a revision's flow and cut from its rows, with no help from the solver. Raises WrongFlow."""
+    """Prove a revision's flow, shares and cut from its rows, with no help from the solver. Raises WrongFlow."""
     snapshot = StoredSnapshot(database, name, revision)
     try:
-        network, results = snapshot.load()
+        network, ordinals = snapshot.network()
     except KeyError as error:
         raise WrongFlow(f"an edge ends at node {error}, which is not stored") from None
+    stored = snapshot.results_of(ordinals)
+    demands = Demands(network.nodes.demand, network.nodes.priority, network.decimals)
     found = {
         "node_count": len(network.nodes),
         "edge_count": len(network.edges),
-        "max_flow": from_units(prove(network, results), network.decimals),
+        "max_flow": from_units(prove(network, stored), network.decimals),
+        "short_sinks": demands.count_short(stored.delivered),
+        "priorities": [priority._asdict() for priority in demands.by_priority(stored.delivered)],
     }
     for figure, value in found.items():
         if (stated := snapshot.totals.get(figure)) != value:
@@ -74,6 +80,7 @@ def _trim_oldest(connection: Connection, network_id: int, before: datetime) -> T
     ended = jobs.c.network_id == network_id, jobs.c.revision.between(oldest, last), jobs.c.finished_at < before
     keep = connection.scalar(select(func.max(jobs.c.revision)).where(*ended)) or oldest
     connection.execute(update(states).filter_by(network_id=network_id).values(oldest_revision=keep))
+    results.delete_before(connection, network_id, keep)
     versions = (
         delete(k.table).filter_by(network_id=network_id).where(PAST, k.table.c.until <= keep) for k in STORED.values()
     )

@@ -15,11 +15,13 @@ _GAUGES = {
     "max_flow": "The maximum flow, in the network's unit.",
     "demand": "The sinks' total demand. Absent if one is unlimited.",
     "unserved_demand": "The demand that is not met. Absent if a sink is unlimited.",
+    "short_sinks": "The sinks that get less than their demand.",
     "revision": "The last revision applied.",
     "pending_revisions": "Revisions that are accepted and not yet applied.",
     "oldest_pending_age_seconds": "How long the oldest pending revision has waited; 0 if there is none.",
     "pending_analyses": "What-ifs and analyses that have not ended.",
 }
+_BY_PRIORITY = "The demand of one priority that is not met. Absent if one of its sinks is unlimited."
 _HISTOGRAMS = {
     "event_latency_seconds": "From accepting a revision to storing its result.",
     "event_nodes_visited": "Nodes that the solver scanned for a revision.",
@@ -52,6 +54,7 @@ class StoredMetrics:
                 "max_flow": row.totals["max_flow"],
                 "demand": row.totals["demand"],
                 "unserved_demand": row.totals["unserved"],
+                "short_sinks": row.totals["short_sinks"],
                 "revision": None if row.revision == UNSOLVED else row.revision,
                 "pending_revisions": row.accepted_revision - row.revision,
                 "oldest_pending_age_seconds": max((now() - row.created_at).total_seconds(), 0) if row.created_at else 0,
@@ -61,6 +64,15 @@ class StoredMetrics:
                 if value is not None:
                     gauges[name].add_metric([row.name], float(value))
         yield from gauges.values()
+        by_priority = GaugeMetricFamily(
+            "flowmend_unserved_demand_by_priority", _BY_PRIORITY, labels=["network", "priority"]
+        )
+        for row in rows:
+            for group in row.totals["priorities"] or ():
+                if group["demand"] is not None:
+                    labels = [row.name, str(group["priority"] or "none")]
+                    by_priority.add_metric(labels, float(group["demand"] - group["delivered"]))
+        yield by_priority
         for name, text in _HISTOGRAMS.items():
             family = HistogramMetricFamily(f"flowmend_{name}", text, labels=["network"])
             for row in rows:

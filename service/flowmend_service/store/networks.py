@@ -117,12 +117,12 @@ def create(database: Database, upload: uploads.Upload, origin: Origin) -> Job:
     network = {"id": network_id, "name": name, "decimals": header.decimals, "accepted_revision": 0}
     description = Description(header.unit, header.attributes, list(upload.warnings), now())
     totals: dict[str, Any] = dict.fromkeys(Totals.__annotations__)
-    totals.update(node_count=upload.node_count, edge_count=upload.edge_count)
-    state = {"network_id": network_id, "revision": UNSOLVED, "oldest_revision": 0, "totals": totals, "histograms": {}}
+    totals.update(node_count=upload.node_count, edge_count=upload.edge_count, sharing=header.sharing)
+    state = {"network_id": network_id, "revision": UNSOLVED, "oldest_revision": 0, "totals": totals}
     try:
         with database.write() as connection:
             connection.execute(insert(networks), network | description._asdict())
-            connection.execute(insert(states), state)
+            connection.execute(insert(states), state | {"histograms": {}})
             job = jobs.add(connection, network_id, name, JobKind.SOLVE, origin, revision=0)
             uploads.save(connection, network_id, upload)
             return job

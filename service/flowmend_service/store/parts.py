@@ -1,114 +1,156 @@
-"""Reading edges and nodes as they were at a revision.
+"""Reading what the parts were at a revision, without their results.
 
 What a revision holds never changes, so two reads of the same revision agree without sharing a transaction.
 Conditions that select a partial index are literal text: the databases match them word for word.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from sqlalchemy import Connection, Dialect, Executable, Integer, Select, bindparam, select, text, union_all
+from sqlalchemy import (
+    ARRAY,
+    BigInteger,
+    Connection,
+    Dialect,
+    Executable,
+    Integer,
+    Row,
+    Select,
+    bindparam,
+    func,
+    select,
+    text,
+    true,
+    union_all,
+)
 
 from flowmend_service.store.database import is_among
-from flowmend_service.store.rows import EDGES, Stored, pieces
+from flowmend_service.store.rows import Stored, pieces
 from flowmend_service.store.tables import OPEN
 from massbalance.model.parts import Record
 
 CURRENT = text(f"until = {OPEN}")
 PAST = text(f"until < {OPEN}")
+NOW = OPEN - 1
+"""A revision that no network reaches."""
+
+Rows = Sequence[Row[Any]]
+"""Each is a part's ordinal, then its fields."""
+
+Marks = dict[str, int]
+"""The last revision in which any part of a type changed, under its plural, and in which any part was REMOVED.
+They save a worker that catches up most of its queries."""
+REMOVED = "removed"
 
 
-class Filter(NamedTuple):
-    """Which parts are wanted. None means any."""
-
-    ids: tuple[str, ...] | None = None
-    failed: bool | None = None
-    in_cut: bool | None = None
-    saturated: bool | None = None
-    changed_since: int | None = None
-
-
-class Marks(NamedTuple):
-    """Revisions after which no node has changed, and no edge has been removed. They save most readers two queries."""
-
-    nodes_changed_in: int
-    edge_removed_in: int
-
-
-EVERY_PART = Filter()
-NO_MARKS = Marks(OPEN, OPEN)
-
-
-def page(
+def scan(
     connection: Connection,
-    kind: Stored[Record],
+    stored: Stored[Any],
     network_id: int,
     revision: int,
-    wanted: Filter = EVERY_PART,
-    after: int = -1,
-    limit: int = OPEN - 1,
-) -> tuple[list[Record], int | None]:
-    """The wanted parts in the network's order, and the `after` of the next page if there is one."""
-    shape = wanted._replace(ids=None if wanted.ids is None else (), changed_since=wanted.changed_since and 0)
-    values = {"network_id": network_id, "revision": revision, "after": after, "limit": limit + 1, **wanted._asdict()}
-    rows = connection.execute(_in_order(kind, shape, connection.dialect), values).all()
-    return [kind.decode(row[1:]) for row in rows[:limit]], rows[-2].ordinal if len(rows) > limit else None
+    after: int,
+    limit: int,
+    *conditions: Any,
+) -> Rows:
+    """The parts that follow an ordinal, in the network's order."""
+    query = _scan(stored) if not conditions else _both_halves(_in_order(stored).where(*conditions))
+    return connection.execute(
+        query, {"network_id": network_id, "revision": revision, "after": after, "limit": limit}
+    ).all()
+
+
+def with_ordinals(
+    connection: Connection, stored: Stored[Any], network_id: int, revision: int, ordinals: list[int], *conditions: Any
+) -> Rows:
+    """Those of the parts that exist at a revision, in the network's order."""
+    query, ordinal = _at_revision(stored).where(*conditions), stored.table.c.ordinal
+    current, past = (query.where(is_among(ordinal, "ordinals", connection.dialect), half) for half in (CURRENT, PAST))
+    if connection.dialect.name != "sqlite":
+        # Given an array for an index's second column, PostgreSQL may choose to go through the whole network.
+        each = func.unnest(bindparam("ordinals", type_=ARRAY(BigInteger))).table_valued("number").render_derived()
+        one = query.where(CURRENT, ordinal == each.c.number).limit(1).lateral()
+        current = select(one).select_from(each).join(one, true())
+    halves = union_all(current, past).order_by("ordinal")
+    return connection.execute(halves, {"network_id": network_id, "revision": revision, "ordinals": ordinals}).all()
+
+
+def with_ids(
+    connection: Connection, stored: Stored[Any], network_id: int, ids: Collection[str], revision: int = NOW
+) -> Iterator[Row[Any]]:
+    query, where = _by_id(stored, connection.dialect), {"network_id": network_id, "revision": revision}
+    return (row for piece in pieces(ids) for row in connection.execute(query, {**where, "ids": piece}))
 
 
 def by_id(
-    connection: Connection, kind: Stored[Record], network_id: int, ids: Collection[str], revision: int = OPEN - 1
+    connection: Connection, stored: Stored[Record], network_id: int, ids: Collection[str], revision: int = NOW
 ) -> dict[str, Record]:
     """Those of the parts that exist at a revision; by default, now."""
-    query, where = _by_id(kind, connection.dialect), {"network_id": network_id, "revision": revision}
-    rows = (row for piece in pieces(ids) for row in connection.execute(query, {**where, "ids": piece}))
-    return {row.id: kind.decode(row[1:]) for row in rows}
+    return {row.id: stored.decode(row[1:]) for row in with_ids(connection, stored, network_id, ids, revision)}
 
 
-def removed_edges(connection: Connection, network_id: int, after: int, revision: int) -> list[str]:
-    """The ids of the edges that were there at revision `after` and were removed by `revision`. Some may be back."""
-    c = EDGES.table.c
-    # An edge may have changed before it went, so its last version can be younger than `after`; its ordinal is not.
+def changed(
+    connection: Connection, stored: Stored[Any], network_id: int, after: int, revision: int, limit: int = NOW
+) -> Rows:
+    """The parts that came, or had a field changed, after one revision and up to another."""
+    values = {"network_id": network_id, "revision": revision, "changed_since": after, "limit": limit}
+    return connection.execute(_changed(stored), values).all()
+
+
+def failed(connection: Connection, stored: Stored[Any], network_id: int, revision: int) -> list[int]:
+    """The ordinals of the parts that have failed."""
+    query = _at_revision(stored).with_only_columns(stored.table.c.ordinal).where(text("failed"))
+    return list(connection.scalars(query, {"network_id": network_id, "revision": revision}))
+
+
+def removed(connection: Connection, stored: Stored[Any], network_id: int, after: int, revision: int) -> list[str]:
+    """The ids of the parts that were there at revision `after` and were removed by `revision`. Some may be back."""
+    c = stored.table.c
+    # A part may have changed before it went, so its last version can be younger than `after`; its ordinal is not.
     was_there = c.ordinal < first_ordinal(after + 1)
     query = select(c.id).where(c.network_id == network_id, PAST, c.until > after, c.until <= revision)
     return list(connection.scalars(query.where(c.removed, was_there).order_by(c.until, c.ordinal)))
 
 
 def first_ordinal(revision: int) -> int:
-    """Parts are ordered by the revision that brought them, then by the position that they had then."""
+    """Parts are ordered by the revision that brought them, then by the slot that they had then."""
     return revision << 32
 
 
-def _at_revision(kind: Stored[Any]) -> Select[Any]:
-    c, revision = kind.table.c, bindparam("revision", type_=kind.table.c.since.type)
-    return select(c.ordinal, *kind.columns).where(
+def _at_revision(stored: Stored[Any]) -> Select[Any]:
+    c, revision = stored.table.c, bindparam("revision", type_=stored.table.c.since.type)
+    return select(c.ordinal, *stored.columns).where(
         c.network_id == bindparam("network_id"), c.since <= revision, c.until > revision
     )
 
 
-@cache
-def _by_id(kind: Stored[Any], dialect: Dialect) -> Select[Any]:
-    return _at_revision(kind).where(is_among(kind.table.c.id, "ids", dialect))
+def _in_order(stored: Stored[Any]) -> Select[Any]:
+    ordinal = stored.table.c.ordinal
+    return (
+        _at_revision(stored)
+        .where(ordinal > bindparam("after"))
+        .order_by(ordinal)
+        .limit(bindparam("limit", type_=Integer))
+    )
 
 
-@cache
-def _in_order(kind: Stored[Any], wanted: Filter, dialect: Dialect) -> Executable:
-    """Of `wanted.ids` and `wanted.changed_since` it matters only whether they are given."""
-    c = kind.table.c
-    flags = [(c.failed, wanted.failed), (c.cut != 0, wanted.in_cut), (c.saturated, wanted.saturated)]
-    # In words that select no index.
-    conditions: list[Any] = [flag.is_(value) for flag, value in flags if value is not None]
-    if wanted.changed_since is not None:
-        conditions.append(c.since > bindparam("changed_since"))
-    limit = bindparam("limit", type_=Integer)
-    query = _at_revision(kind).where(c.ordinal > bindparam("after"), *conditions).order_by(c.ordinal).limit(limit)
-    if wanted.ids is not None:
-        return query.where(is_among(c.id, "ids", dialect))
-    if wanted.changed_since is not None:
-        return query.where(text("since > 0"))
-    if wanted.in_cut:
-        return query.where(text("cut <> 0"))
-    if wanted.failed:
-        return query.where(text("failed"))
+def _both_halves(query: Select[Any]) -> Executable:
     halves = union_all(*(query.where(half).subquery().select() for half in (CURRENT, PAST)))
-    return halves.order_by("ordinal").limit(limit)
+    return halves.order_by("ordinal").limit(bindparam("limit", type_=Integer))
+
+
+@cache
+def _scan(stored: Stored[Any]) -> Executable:
+    return _both_halves(_in_order(stored))
+
+
+@cache
+def _by_id(stored: Stored[Any], dialect: Dialect) -> Select[Any]:
+    return _at_revision(stored).where(is_among(stored.table.c.id, "ids", dialect))
+
+
+@cache
+def _changed(stored: Stored[Any]) -> Select[Any]:
+    c = stored.table.c
+    query = _at_revision(stored).where(c.since > bindparam("changed_since"), text("since > 0"))
+    return query.order_by(c.ordinal).limit(bindparam("limit", type_=Integer))

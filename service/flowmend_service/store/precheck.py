@@ -33,7 +33,10 @@ def check_events(connection: Connection, head: Head, request: Sequence[object], 
     if not any(refusals(events, Draft(_base(connection, head, events), limits))):
         return
     # In this order, a revision that is applied meanwhile is seen in one place or the other.
-    doubts = _Doubts(parse_events(_waiting_layout_events(connection, head), rules), events)
+    doubts = _Doubts(
+        parse_events(_waiting_layout_events(connection, head), Rules(head.decimals, limits.for_accepted_input())),
+        events,
+    )
     faults = [
         fault
         for event, fault in refusals(events, Draft(_base(connection, head, events), limits))

@@ -60,12 +60,12 @@ class Step:
         with self.database.write(durable=False) as connection:
             self._lock(connection, status=Status.RUNNING, started_at=now(), base_revision=self.revision)
 
-    def plan(self, chunk_count: int) -> None:
-        """End START."""
+    def plan(self, chunk_count: int, *, in_turn: bool = False) -> None:
+        """End START. Chunks that run `in_turn` are added one by one."""
         with self.database.write() as connection:
             self._lock(connection, chunk_count=chunk_count)
             self._update(connection, finished_at=now(), **leases.RELEASED)
-            add_steps(connection, self.job, range(chunk_count), self.revision)
+            add_steps(connection, self.job, range(1 if in_turn else chunk_count), self.revision)
 
     def store_chunk(self, result: object) -> None:
         with self.database.write(durable=False) as connection:
@@ -74,11 +74,25 @@ class Step:
             if chunks_done == self.job.chunk_count:
                 add_steps(connection, self.job, [COMBINE], self.revision)
 
-    def chunks(self) -> list[Any]:
-        query = select(steps.c.result).where(steps.c.job_id == self.job.id, steps.c.number >= 0)
+    def store_in_turn(self, result: object, *, is_last: bool) -> None:
+        """End a chunk that the next one carries on from. Only the latest keeps its result."""
+        is_last = is_last or self.number + 1 == self.job.chunk_count
+        with self.database.write(durable=False) as connection:
+            self._lock(connection, chunks_done=self.number + 1)
+            self._update(connection, finished_at=now(), result=result, **leases.RELEASED)
+            connection.execute(
+                delete(steps).where(steps.c.job_id == self.job.id, steps.c.number.between(0, self.number - 1))
+            )
+            add_steps(connection, self.job, [COMBINE if is_last else self.number + 1], self.revision)
+
+    def chunks(self, count: int) -> list[Any]:
+        """The results of the chunks that have ended, of which there must be that many."""
+        query = select(steps.c.result).where(
+            steps.c.job_id == self.job.id, steps.c.number >= 0, steps.c.finished_at.is_not(None)
+        )
         with self.database.look(patient=True) as connection:
             results = list(connection.scalars(query.order_by(steps.c.number)))
-        if len(results) != self.job.chunk_count:
+        if len(results) != count:
             raise LeaseLost
         return results
 

@@ -8,16 +8,30 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, bindparam, delete, select, update
+from sqlalchemy.exc import IntegrityError
 
-from flowmend_service.store import changes, combined_writes, histograms, leases, networks, tables, uploads
+from flowmend_service.store import (
+    changes,
+    checkpoints,
+    combined_writes,
+    histograms,
+    leases,
+    networks,
+    packing,
+    results,
+    tables,
+    uploads,
+)
 from flowmend_service.store.changes import Changes
 from flowmend_service.store.database import Database, announce, insert_rows
 from flowmend_service.store.jobs import Job, JobKind, Status, Totals, as_news
 from flowmend_service.store.leases import LeaseLost
-from flowmend_service.store.parts import Marks
-from flowmend_service.store.rows import Stored, pieces
+from flowmend_service.store.parts import REMOVED, Marks
+from flowmend_service.store.rows import STORED, Stored, pieces
+from flowmend_service.store.snapshot import Ordinals
 from flowmend_service.store.tables import jobs, now, states
-from massbalance.model.parts import Edge, Node, Record
+from massbalance.model.network import Network
+from massbalance.model.parts import Record
 
 MAX_BATCH = 200
 
@@ -25,7 +39,7 @@ _ACCEPTED = select(tables.networks.c.accepted_revision).where(tables.networks.c.
 WAITING = select(states.c.network_id).where(states.c.revision < _ACCEPTED.scalar_subquery(), leases.is_free(states))
 """The networks that have revisions to apply, and nobody applying them."""
 
-_STATE = ("revision", "totals", "histograms", *Marks._fields)
+_STATE = ("revision", "totals", "histograms", "changed_in", "results_to_replay")
 _ONE_WAITING = WAITING.where(states.c.network_id == bindparam("of_network")).correlate(None)
 _CLAIM = (
     update(states)
@@ -62,6 +76,27 @@ class Outcome(NamedTuple):
         return Status.SUCCEEDED if self.error is None else Status.FAILED
 
 
+class Batch:
+    """All that a run of revisions has done, to be stored in one transaction."""
+
+    def __init__(self, network_id: int, results_to_replay: int = 0) -> None:
+        self.network_id, self.results_to_replay = network_id, results_to_replay
+        self.outcomes: list[Outcome] = []
+        self.changes = {part: Changes(stored) for part, stored in STORED.items()}
+        self.results: list[dict[str, Any]] = []
+
+    def add_results(self, revision: int, packed: results.Packed, *, is_whole: bool = False) -> None:
+        if is_whole or any(map(len, packed.values())):
+            self.results.append(results.row(self.network_id, revision, packed, is_whole=is_whole))
+            self.results_to_replay = 0 if is_whole else self.results_to_replay + results.weight(packed)
+
+    @property
+    def size(self) -> int:
+        """In rows of parts, or their worth in results."""
+        packed_bytes = sum(len(row["edges"]) + len(row["nodes"]) for row in self.results)
+        return sum(changed.count for changed in self.changes.values()) + packed_bytes // 500
+
+
 @dataclass(frozen=True)
 class Claim:
     """The lease on a network, and the next revisions to apply. Whatever stores work may raise LeaseLost."""
@@ -74,6 +109,8 @@ class Claim:
     totals: Totals
     histograms: histograms.Histograms
     marks: Marks
+    results_to_replay: int
+    """The weight of the results' rows since the last whole one."""
     jobs: list[Job]
     """Their `attempts` count this one."""
 
@@ -87,17 +124,24 @@ class Claim:
                 self._update_state(connection, lease=self.token)
                 insert_rows(connection, kind.table, rows)
 
+    def store_checkpoint(self, revision: int, network: Network, ordinals: Ordinals) -> None:
+        pieces = {part.plural: list(packing.pack(network.columns(part))) for part in STORED}
+        with self.database.write(durable=False, patient=True) as connection:
+            self._update_state(connection, lease=self.token)
+            checkpoints.save(connection, self.network_id, revision, pieces, ordinals)
+
     def discard_first(self) -> None:
         """Delete what an earlier attempt at the first solve left behind."""
         with self.database.write(patient=True) as connection:
             self._update_state(connection, lease=self.token)
             changes.delete_parts(connection, self.network_id)
 
-    def commit(
-        self, outcomes: Sequence[Outcome], edges: Changes[Edge] | None = None, nodes: Changes[Node] | None = None
-    ) -> None:
-        """Store the outcomes of the first jobs with the parts that they changed, and give up the lease."""
-        finished_at, ended = now(), []
+    def new_batch(self) -> Batch:
+        return Batch(self.network_id, self.results_to_replay)
+
+    def commit(self, batch: Batch) -> None:
+        """Store the outcomes of the first jobs with all that they changed, and give up the lease."""
+        outcomes, finished_at, ended = batch.outcomes, now(), []
         for outcome in outcomes:
             job, totals, result, error = outcome
             fields = {"status": outcome.status, "result": result, "error": error, "totals": totals}
@@ -108,18 +152,21 @@ class Claim:
                 histograms.observe(self.histograms, "event_nodes_visited", result["nodes_visited"])
         job, totals, result, _ = outcomes[-1]
         last, news = job.revision, as_news(job._replace(result=result, finished_at=finished_at)) if result else ""
-        state = {"revision": last, "totals": totals, "histograms": self.histograms}
-        if nodes and nodes.count:
-            state["nodes_changed_in"] = last
-        if edges and edges.any_removed:
-            state["edge_removed_in"] = last
+        state: dict[str, Any] = {"revision": last, "totals": totals, "histograms": self.histograms}
+        marked = [part.plural for part, changed in batch.changes.items() if changed.count]
+        marked += [REMOVED] * any(changed.any_removed for changed in batch.changes.values())
+        state |= {"changed_in": self.marks | dict.fromkeys(marked, last), "results_to_replay": batch.results_to_replay}
         with self.database.write() as connection:
-            self._update_state(connection, (_END, ended.pop()), **state, **leases.RELEASED)
-            if ended:
-                connection.execute(_END, ended)
-            for changed in (edges, nodes):
-                if changed:
-                    changed.write(connection, self.network_id)
+            joined: list[combined_writes.Write] = [
+                (_END, ended[-1]),
+                *((results.INSERT, row) for row in batch.results[-1:]),
+            ]
+            self._update_state(connection, *joined, **state, **leases.RELEASED)
+            for statement, others in ((_END, ended[:-1]), (results.INSERT, batch.results[:-1])):
+                if others:
+                    connection.execute(statement, others)
+            for changed in batch.changes.values():
+                changed.write(connection, self.network_id)
             _unstart(connection, self.jobs[len(outcomes) :])
             if self.revision == tables.UNSOLVED:
                 uploads.discard(connection, self.network_id)
@@ -149,7 +196,11 @@ class Claim:
 
     def _update_state(self, connection: Connection, *also: combined_writes.Write, **values: object) -> None:
         if_leased = _IF_LEASED, {"of_network": self.network_id, "token": self.token, **values}
-        if not combined_writes.execute(connection, if_leased, *also):
+        try:
+            is_held = combined_writes.execute(connection, if_leased, *also)
+        except IntegrityError:  # The lease's next holder has stored these results.
+            raise LeaseLost from None
+        if not is_held:
             raise LeaseLost
 
 
@@ -164,8 +215,8 @@ def claim(database: Database, network_id: int) -> Claim | None:
         # A job that was under way when a worker died runs alone, so that the blame falls on the right one.
         batch = list(takewhile(lambda job: job.kind == JobKind.REBALANCE and job.attempts == 1, started)) or started[:1]
         _unstart(connection, started[len(batch) :])
-    revision, totals, counts, *marks = rows[0][len(Job._fields) :]
-    return Claim(database, network_id, token, revision, totals, counts, Marks(*marks), batch)
+    state = rows[0][len(Job._fields) :]
+    return Claim(database, network_id, token, *state, jobs=batch)  # type: ignore[misc]
 
 
 def _claim_and_start(connection: Connection, values: dict[str, Any]) -> Sequence[Sequence[Any]]:

@@ -25,21 +25,22 @@ class Stored(Generic[Record]):
 
     def __init__(self, part: PartType[Record], table: Table) -> None:
         self.part, self.table = part, table
-        self.columns = [table.c[name] for name in part.record._fields]  # type: ignore[attr-defined]
-        """Those that hold the record's values. The first is the id."""
+        self.columns = [table.c[name] for name in part.fields]
+        """Those that hold the record's fields. The first is the id."""
         fields = enumerate(part.fields.values())
         self._as_json = [
             (index, json_reader(field, field.kind.type)) for index, field in fields if tables.is_json(field)
         ]
 
     def encode(self, record: Record) -> Values:
-        values: Any = record
+        values: Any = record[: len(self.columns)]
         for index, _ in self._as_json:
             if record[index] is not None:
                 values = (*values[:index], exact_json.dumps(record[index]).decode(), *values[index + 1 :])
         return values  # type: ignore[no-any-return]
 
     def decode(self, row: Sequence[Any]) -> Record:
+        """The record's results may follow the row's values."""
         values = list(row)
         for index, read in self._as_json:
             if values[index] is not None:

@@ -1,21 +1,28 @@
 """One whole revision of a stored network, read a piece at a time with no connection held in between."""
 
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from flowmend_service.store import networks, parts
+from flowmend_service.store import networks, parts, results
 from flowmend_service.store.database import Database
-from flowmend_service.store.rows import EDGES, NODES, PIECE, Stored
+from flowmend_service.store.pages import with_results
+from flowmend_service.store.rows import EDGES, NODES, PIECE, STORED, Stored
 from massbalance.model.amounts import EXACT
+from massbalance.model.columns import Amounts
 from massbalance.model.network import Network
-from massbalance.model.parts import Edge, Header, Node, Record
+from massbalance.model.parts import EDGE, NODE, Edge, Header, Node, PartType, Record
 from massbalance.model.results import Results
+
+Ordinals = dict[PartType[Any], Amounts]
+"""The number that each part has in the store, by position or by slot. They rise."""
 
 
 class StoredSnapshot:
-    """A `Snapshot`. A pass raises, and never ends short, if the revision is deleted under it."""
+    """A `Snapshot` from the rows. A pass raises, and never ends short, if the revision is deleted under it."""
 
     def __init__(self, database: Database, network: int | str, revision: int | None = None) -> None:
         """Take a network's id or name, and by default its last applied revision."""
@@ -26,39 +33,50 @@ class StoredSnapshot:
             self.totals = networks.totals_at(connection, head, self.revision)
             about = networks.describe(connection, head)
         max_flow = int(EXACT.scaleb(self.totals["max_flow"] or 0, head.decimals))
-        self.header = Header(head.name, about.unit, head.decimals, about.attributes, self.revision, max_flow)
+        described = head.name, about.unit, head.decimals, about.attributes, self.totals["sharing"]
+        self.header = Header(*described, revision=self.revision, max_flow=max_flow)
 
     def nodes(self) -> Iterator[Node]:
-        return self._every(NODES)
+        return self._records(NODES)
 
     def edges(self) -> Iterator[Edge]:
-        return self._every(EDGES)
+        return self._records(EDGES)
 
-    def load(self) -> tuple[Network, Results]:
-        """The network, and the flow and cut stored with it."""
-        of_edges = {name: array("q") for name in ("flow", "cut")}
-        of_nodes = {name: array("q") for name in ("flow", "supplied", "delivered", "cut")}
-        network = Network.from_records(self.header, _noting(self.nodes(), of_nodes), _noting(self.edges(), of_edges))
-        return network, Results(
-            edge_flow=np.array(of_edges["flow"], np.int64),
-            edge_cut=np.array(of_edges["cut"], np.int8),
-            node_flow=np.array(of_nodes["flow"], np.int64),
-            supplied=np.array(of_nodes["supplied"], np.int64),
-            delivered=np.array(of_nodes["delivered"], np.int64),
-            node_cut=np.array(of_nodes["cut"], np.int8),
+    @cached_property
+    def packed(self) -> results.Packed:
+        with self._database.read() as connection:
+            networks.get(connection, self.network_id).readable(self.revision)
+            return results.load(connection, self.network_id, self.revision)
+
+    def network(self) -> tuple[Network, Ordinals]:
+        ordinals = {part: array("q") for part in STORED}
+
+        def noted(stored: Stored[Record]) -> Iterator[Record]:
+            for rows in self._pieces(stored):
+                ordinals[stored.part].extend(row[0] for row in rows)
+                yield from (stored.decode(row[1:]) for row in rows)
+
+        network = Network.from_records(self.header, *map(noted, STORED.values()))
+        return network, {part: np.array(numbers, np.int64) for part, numbers in ordinals.items()}
+
+    def results_of(self, ordinals: Ordinals) -> Results:
+        """Of the parts with these ordinals."""
+        own = {part: results.of_parts(self.packed[part], ordinals[part]) for part in (EDGE, NODE)}
+        return Results._make(
+            np.ascontiguousarray(rows[name]) for part, rows in own.items() for name in results.OF_RECORD[part]
         )
 
-    def _every(self, kind: Stored[Record]) -> Iterator[Record]:
-        after: int | None = -1
-        while after is not None:
+    def _records(self, stored: Stored[Record]) -> Iterator[Record]:
+        for rows in self._pieces(stored):
+            yield from (record for _, record in with_results(stored, rows, self.packed))
+
+    def _pieces(self, stored: Stored[Any]) -> Iterator[parts.Rows]:
+        after = -1
+        while True:
             with self._database.read() as connection:
                 networks.get(connection, self.network_id).readable(self.revision)
-                piece, after = parts.page(connection, kind, self.network_id, self.revision, after=after, limit=PIECE)
-            yield from piece
-
-
-def _noting(records: Iterable[Record], columns: "dict[str, array[int]]") -> Iterator[Record]:
-    for record in records:
-        for name, column in columns.items():
-            column.append(getattr(record, name))
-        yield record
+                rows = parts.scan(connection, stored, self.network_id, self.revision, after, PIECE)
+            yield rows
+            if len(rows) < PIECE:
+                return
+            after = rows[-1].ordinal

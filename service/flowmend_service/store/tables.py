@@ -100,14 +100,14 @@ states = Table(
     Column("network_id", ForeignKey(networks.c.id, ondelete="CASCADE"), primary_key=True),
     Column("revision", Integer, nullable=False),
     Column("oldest_revision", Integer, nullable=False),
-    Column("nodes_changed_in", Integer, nullable=False, default=0),
-    Column("edge_removed_in", Integer, nullable=False, default=0),
+    Column("changed_in", Json, nullable=False, server_default="{}"),  # See `parts.Marks`.
+    Column("results_to_replay", BigInteger, nullable=False, server_default="0"),  # See `results.weight`.
     Column("totals", Json, nullable=False),
     Column("histograms", Json, nullable=False),
     *_lease(),
 )
 
-# A new network's parts wait here, packed, so that their rows are written only once: with the first flow in them.
+# A new network's parts wait here, packed, so that the API can answer before their rows are written.
 uploads = Table(
     "uploads",
     metadata,
@@ -185,7 +185,7 @@ def _column(field: Field) -> Column[Any]:
     return Column(field.name, Text if is_json(field) else by_type[field.kind.type], nullable=is_optional)
 
 
-def _versions(part: PartType[Any], *results: Column[Any]) -> Table:
+def _versions(part: PartType[Any]) -> Table:
     """One row for each version of each part, which holds from revision `since` up to, not including, `until`.
 
     All indexes but the key are partial, and the key does not begin with the network, so each query can use only the
@@ -200,22 +200,36 @@ def _versions(part: PartType[Any], *results: Column[Any]) -> Table:
         Column("since", Integer, nullable=False),
         Column("until", Integer, nullable=False),
         Column("removed", Boolean, nullable=False),  # At `until`, as opposed to changed.
-        Column("saturated", Boolean, nullable=False),
         *map(_column, part.fields.values()),
-        *results,
         PrimaryKeyConstraint("id", "network_id", "until"),
         _index(f"{name}_current", "network_id", "ordinal", where=f"until = {OPEN}"),
         _index(f"{name}_past", "network_id", "until", "ordinal", where=f"until < {OPEN}"),
         _index(f"{name}_changed", "network_id", "since", where="since > 0"),
-        _index(f"{name}_in_cut", "network_id", "until", where="cut <> 0"),
         _index(f"{name}_failed", "network_id", "until", where="failed"),
     )
 
 
-edges = _versions(EDGE, Column("flow", BigInteger, nullable=False), Column("cut", SmallInteger, nullable=False))
+edges, nodes = _versions(EDGE), _versions(NODE)
 
-nodes = _versions(
-    NODE,
-    *(Column(name, BigInteger, nullable=False) for name in ("flow", "supplied", "delivered")),
-    Column("cut", SmallInteger, nullable=False),
+# Flows and deliveries, apart from what the parts are: one event may change ten thousand of them. See `results`.
+results = Table(
+    "results",
+    metadata,
+    Column("network_id", BigInteger, primary_key=True, autoincrement=False),
+    Column("is_whole", Boolean, primary_key=True),
+    Column("revision", Integer, primary_key=True, autoincrement=False),
+    Column("edges", LargeBinary, nullable=False),
+    Column("nodes", LargeBinary, nullable=False),
+)
+
+# A cache of a large network's parts at one revision. Its rows may be deleted at any time. See `checkpoints`.
+checkpoints = Table(
+    "checkpoints",
+    metadata,
+    Column("network_id", ForeignKey(networks.c.id, ondelete="CASCADE"), primary_key=True),
+    Column("kind", Name, primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("revision", Integer, nullable=False),
+    Column("checksum", BigInteger, nullable=False),
+    Column("data", LargeBinary, nullable=False),
 )

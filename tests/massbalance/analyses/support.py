@@ -79,4 +79,4 @@ def by_workers(flow, request, workers):
     for index in dice.sample(range(count), count):
         analysis, own_flow = dice.choice(crew)
         answers[index] = exact_json.loads(exact_json.dumps(analysis.run_chunk(own_flow, index)))
-    return parsed(flow, request).combine(flow, [answers[index] for index in range(count)])
+    return parsed(flow, request).result(flow, [answers[index] for index in range(count)])

@@ -65,7 +65,7 @@ def test_criticality_matches_failing_each_part_in_turn(seed, kind):
             if left[id] < value
         ]
         result = analyze(flow, "criticality", parts=f"{kind}s")
-        assert result == {"max_flow": value, "count": len(expected), "items": expected}
+        assert result == {"max_flow": value, "count": len(expected), "items": expected, "warnings": []}
 
 
 @pytest.mark.parametrize("seed", range(9))

@@ -3,6 +3,7 @@
 import contextlib
 import random
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,51 +11,16 @@ import pytest
 import massbalance
 from massbalance import Flow, Network, UnboundedFlow
 from massbalance.engine.invariants import check_invariants
-from massbalance.model.amounts import MAX_FLOW
 from massbalance.model.draft import Draft
 from massbalance.model.limits import DEFAULT_LIMITS
 from massbalance.model.parts import EDGE, NODE
-from tests.massbalance.generators import grid, random_events, random_network
-from tests.massbalance.reference import Reference
+from tests.massbalance.engine.support import check, requests, start, state
+from tests.massbalance.generators import grid, random_events
 
 
-def state(flow):
-    return {edge.id: edge for edge in flow.records(EDGE)}, {node.id: node for node in flow.records(NODE)}
-
-
-def check(flow):
-    massbalance.check(flow)
-    check_invariants(flow._solver)
-
-
-def countable(value):
-    return value is not None and value <= MAX_FLOW
-
-
-def start(dice, how="empty", **options):
-    """A solved random network. Those with no bound are checked to be refused, and passed over."""
-    while True:
-        document = random_network(dice, dice.randint(2, 25), **options)
-        reference, network = Reference(document), Network.from_dict(document)
-        if countable(reference.max_flow()):
-            return massbalance.solve(network, start=how), reference
-        with pytest.raises(UnboundedFlow):
-            massbalance.solve(network, start=how)
-
-
-def requests(dice, flow, reference, count, **options):
-    """Yield each request that can be applied, with the reference after it. The others must change nothing."""
-    for _ in range(count):
-        events = random_events(dice, reference, **options)
-        after = reference.after(events)
-        if countable(after.max_flow()):
-            reference = after
-            yield events, after
-        else:
-            before = state(flow)
-            with pytest.raises(UnboundedFlow):
-                flow.apply(events)
-            assert state(flow) == before
+def flows_by_slot(flow, edges):
+    slots = [flow.parts.slot(EDGE, edge.id) for edge in edges]
+    return np.array(slots, np.int32), np.array([edge.flow for edge in edges], np.int64)
 
 
 @pytest.mark.parametrize("how", ["empty", "saturated"])
@@ -100,22 +66,24 @@ def test_a_change_names_all_that_differs_and_another_copy_can_follow_it(seed):
     for events, _ in requests(dice, flow, first, 30, layout=0.2):
         (edges, nodes), flows = state(flow), flow.edge_flows()
         change = flow.apply(events)
-        touched = list(flow.records(EDGE, change.touched(EDGE))), list(flow.records(NODE, change.touched(NODE)))
+        touched = {
+            part: list(flow.records(part, change.touched(part)[flow.parts.slots[part].present[change.touched(part)]]))
+            for part in (NODE, EDGE)
+        }
         for id in change.removed_edges:
             del edges[id]
-        assert state(flow) == (edges | {e.id: e for e in touched[0]}, nodes | {n.id: n for n in touched[1]})
-
+        assert state(flow) == (edges | {e.id: e for e in touched[EDGE]}, nodes | {n.id: n for n in touched[NODE]})
         emptied = {id: 0 for id in change.removed_edges if flows.pop(id)}
         expected = emptied | {id: now for id, now in flow.edge_flows().items() if now != flows.get(id, 0)}
         assert (len(change.changed_edges), dict(change.changed_edges)) == (len(expected), expected)
 
         draft = Draft(other.parts, DEFAULT_LIMITS)
-        for id in change.removed_edges:
-            draft.remove(EDGE, id)
-        for part, records in ((NODE, touched[1]), (EDGE, touched[0])):
-            for record in records:
+        for part in (NODE, EDGE):
+            for id in change.removed(part):
+                draft.remove(part, id)
+            for record in flow.records(part, change.edited(part)):
                 draft.put(part, record)
-        other.catch_up(draft, {edge.id: edge.flow for edge in touched[0]})
+        other.catch_up(draft, partial(flows_by_slot, other, touched[EDGE]))
         check(other)
         assert state(other) == state(flow)
         assert (other.max_flow, other.prime_flow, other.demand) == (flow.max_flow, flow.prime_flow, flow.demand)

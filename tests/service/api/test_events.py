@@ -27,7 +27,8 @@ def test_an_event_is_queued_and_then_has_its_result(town):
     assert (job["status"], job["events"][0]["note"]) == ("succeeded", "digger")
     assert [job["result"][name] for name in ("previous_max_flow", "max_flow", "changed_edges")] == [45, 38, 2]
     totals = {"max_flow": 38, "revision": 1, "pending": 0, "demand": 50, "unserved": 12, "prime_flow": Decimal("30.4")}
-    assert town.get("max-flow") == totals
+    shares = {"short_sinks": 1, "priorities": [{"priority": None, "demand": 50, "delivered": 38}]}
+    assert town.get("max-flow") == totals | shares | {"sharing": "pro_rata"}
 
 
 def test_ids_that_look_like_sql_arrays_stay_text(rig):

@@ -8,33 +8,49 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from psycopg.conninfo import conninfo_to_dict
 from pydantic import ValidationError
-from sqlalchemy import delete, make_url, update
+from sqlalchemy import Text, delete, func, make_url, type_coerce, update
 
 from flowmend_service.logs import JsonFormatter
 from flowmend_service.settings import Settings, explain
-from flowmend_service.store import maintenance, tables
+from flowmend_service.store import maintenance, results, tables
 from massbalance import WrongFlow
+from massbalance.model.parts import EDGE, NODE
 from tests import harness
 from tests.service.rig import PATH, TOWN, decoded, fail, refusal, repair, resize
 
 EDGES, NODES = tables.edges, tables.nodes
 
 
+def run(statement):
+    return lambda rig: rig.execute(statement)
+
+
+def set_results(part, column, value):
+    def damage(rig):
+        with rig.database.look() as connection:
+            rows = results.load(connection, rig.network_id(), 0)[part].copy()
+        rows[column] = value
+        rig.execute(update(tables.results).values({part.plural: rows.tobytes()}))
+
+    return damage
+
+
 @pytest.mark.parametrize(
     "damage",
     [
-        update(EDGES).where(EDGES.c.id == "main").values(flow=1),
-        update(EDGES).where(EDGES.c.id == "main").values(cut=0),
-        update(EDGES).where(EDGES.c.id == "main").values(capacity=10**9),
-        update(NODES).where(NODES.c.id == "city").values(delivered=1),
-        delete(NODES).where(NODES.c.id == "hub"),
-        update(tables.states).values(totals={"node_count": 3, "edge_count": 3, "max_flow": 44}),
+        set_results(EDGE, "flow", 1),
+        set_results(EDGE, "cut", 0),
+        run(update(EDGES).where(EDGES.c.id == "main").values(capacity=10**9)),
+        set_results(NODE, "delivered", 1),
+        run(delete(NODES).where(NODES.c.id == "hub")),
+        run(update(NODES).where(NODES.c.id == "city").values(priority=1)),
+        run(update(tables.states).values(totals=func.replace(type_coerce(tables.states.c.totals, Text), "45", "44"))),
     ],
-    ids=["flow", "cut", "capacity", "delivery", "node", "total"],
+    ids=["flow", "cut", "capacity", "delivery", "node", "priority", "total"],
 )
 def test_verify_finds_damage(lite, damage):
     assert maintenance.verify(lite.database, "town").revision == 0
-    lite.execute(damage)
+    damage(lite)
     with pytest.raises(WrongFlow):
         maintenance.verify(lite.database, "town")
 
@@ -55,7 +71,7 @@ def test_pruning_keeps_the_state_of_that_time_and_all_that_is_newer_or_waiting(t
     assert maintenance.prune(town.database, moment).jobs == 4
     assert [town.get("export", revision=revision) for revision in (3, 4)] == states
     assert [revision["revision"] for revision in town.get("revisions")["items"]] == [3, 4, 5]
-    assert town.count(EDGES) == 4
+    assert town.count(EDGES) == 3
     assert refusal(town.client.get(f"/v1/jobs/{question['id']}"), 404, "not-found")
     for route in ("max-flow?revision=2", "edges?changed_since=2", "stream?after=1"):
         assert refusal(town.client.get(f"{PATH}/{route}"), 410, "pruned")
@@ -69,7 +85,7 @@ def test_the_maintenance_commands_report_and_exit_with_the_outcome(lite, tmp_pat
         assert "revision 1 is proved: the flow of 38" in site.run("verify", "town").stdout
         assert "no network 'absent'" in site.run("prune", "--network", "absent", check=False).stderr
         assert "deleted 1 jobs" in site.run("prune", "--keep-days", 0).stdout
-        lite.execute(update(EDGES).values(flow=1))
+        lite.execute(update(EDGES).values(capacity=1))
         assert site.run("verify", "town", check=False).returncode == 1
 
 
@@ -84,6 +100,7 @@ def test_every_process_reports_the_same_metrics(town, make_rig):
     values = {sample.name.removeprefix("flowmend_"): sample.value for sample in samples}
     assert {sample.labels["network"] for sample in samples} == {"town"}
     assert values == values | {"max_flow": 7, "unserved_demand": 43, "pending_revisions": 1, "pending_analyses": 1}
+    assert values == values | {"short_sinks": 1, "unserved_demand_by_priority": 43}
     assert values["event_latency_seconds_count"] == values["event_nodes_visited_count"] == 2
     assert values["oldest_pending_age_seconds"] > 0 < values["event_nodes_visited_sum"]
 

@@ -82,3 +82,13 @@ def test_the_policy_stops_even_our_own_code_from_writing_markup(dashboard, servi
 def test_the_api_description_needs_no_internet(dashboard, service):
     dashboard.visit(service.url, "docs")
     expect(dashboard["body"]).to_contain_text("max-flow")
+
+
+def test_short_sinks_are_listed_with_their_priority_and_share(dashboard, service, client, demo):
+    dashboard.show(service.url, demo)
+    first = min(client.nodes(demo, short=True), key=lambda sink: (sink.priority, -sink.unserved))
+    cells = dashboard["#short tbody tr"].first.locator("td")
+    expect(cells.nth(0)).to_have_text(first.id)
+    expect(cells.nth(1)).to_have_text(str(first.priority))
+    expect(cells.nth(2)).to_have_text(f"{first.delivered / first.demand:.0%}")
+    expect(dashboard.page.get_by_text("get the same share")).to_be_visible()

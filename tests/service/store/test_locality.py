@@ -11,8 +11,8 @@ from tests.harness import wait_until
 from tests.service.rig import decoded, fail, repair
 
 ROWS_READ = """
-    SELECT (SELECT sum(seq_tup_read) FROM pg_stat_user_tables WHERE relname IN ('edges', 'nodes', 'jobs'))
-         + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes WHERE relname IN ('edges', 'nodes', 'jobs'))
+    SELECT (SELECT sum(seq_tup_read) FROM pg_stat_user_tables WHERE relname IN ('edges', 'nodes', 'jobs', 'results'))
+         + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes WHERE relname IN ('edges', 'nodes', 'jobs', 'results'))
 """
 POOLED_SESSIONS = """
     SELECT count(*) FROM pg_stat_activity
@@ -85,14 +85,14 @@ def test_a_failure_with_a_short_detour_writes_the_same_few_rows_in_a_network_100
         assert {row["id"]: row["flow"] for row in rows} == {"direct": 0, "out": 5, "back": 5}
         written.append((after[0] - before[0], after[1] - before[1], job["result"]["nodes_visited"]))
     assert written[0] == written[1]
-    assert written[0][:2] == (3, 0)
+    assert written[0][:2] == (1, 0), "only the failed edge has a new version; flows are kept apart"
 
 
 def test_no_event_or_small_read_goes_through_the_network(lines):
     path, other = "/v1/networks/large", lines.new_worker()
     lines.run(repair("out"), route=f"{path}/events", worker=other)
     with effort(lines) as one_pass:
-        assert lines.get(f"{path}/edges", saturated=True)["items"][0]["id"] == "neck"
+        assert lines.get(f"{path}/edges", search="neck")["items"][0]["id"] == "neck"
     with effort(lines) as all_of_these:
         lines.run(fail("direct"), route=f"{path}/events")
         lines.run(repair("direct"), route=f"{path}/events", worker=other)

@@ -7,18 +7,21 @@ from urllib.parse import quote as percent_encode
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
+from sqlalchemy import Connection
 
 from flowmend_service import errors
 from flowmend_service.api import examples, inputs, schemas, views
 from flowmend_service.api.context import Context, Shared
 from flowmend_service.api.replies import Json, revalidate
 from flowmend_service.api.route_options import NOT_MODIFIED, json_reply, route, text_reply
-from flowmend_service.store import networks, parts
+from flowmend_service.store import networks, parts, results
 from flowmend_service.store.keys import Role
+from flowmend_service.store.pages import Filter, Order, Pages
 from flowmend_service.store.rows import EDGES, NODES, Stored
 from flowmend_service.store.snapshot import StoredSnapshot
 from massbalance import formats
 from massbalance.model.errors import quote
+from massbalance.model.kinds import FLAG
 from massbalance.model.parts import Record
 
 router = APIRouter(prefix="/v1/networks/{name}", tags=["Flow and cut"])
@@ -51,9 +54,13 @@ def get_min_cut(request: Request, context: Shared, name: inputs.Name, revision: 
         revision = head.readable(revision)
         headers = revalidate(request, head.id, revision)
         totals = networks.totals_at(connection, head, revision)
-        edges, _ = parts.page(connection, EDGES, head.id, revision, parts.Filter(in_cut=True))
-        nodes, _ = parts.page(connection, NODES, head.id, revision, parts.Filter(in_cut=True))
+        pages = _pages(context, connection, head, revision)
+        edges, _ = pages.page(EDGES, Filter(in_cut=True))
+        nodes, _ = pages.page(NODES, Filter(in_cut=True))
     return Json(views.min_cut(revision, totals, edges, nodes, head.decimals), headers=headers)
+
+
+_SORT_HELP = "The largest first. By default rows are in the network's order."
 
 
 class RowsWanted(BaseModel):
@@ -63,6 +70,9 @@ class RowsWanted(BaseModel):
     saturated: bool | None = Field(None, description="Whether it carries flow and can carry no more.")
     changed_since: int | None = Field(
         None, ge=0, le=inputs.LAST_REVISION, description="Only rows that have changed in any way after this revision."
+    )
+    search: str | None = Field(
+        None, max_length=256, description="Text that the id or an attribute's value holds, in any case."
     )
     revision: inputs.AtRevision = None
     view: Literal["grafana"] | None = Field(None, description="Adds the fields of Grafana's Node graph and Geomap.")
@@ -74,6 +84,21 @@ class RowsWanted(BaseModel):
     )
 
 
+class EdgesWanted(RowsWanted):
+    kind: str | None = Field(
+        None, max_length=256, description="The value of the attribute `kind` or `type`, such as `pump`."
+    )
+    sort: Literal["flow", "utilization"] | None = Field(None, description=_SORT_HELP)
+
+
+class NodesWanted(RowsWanted):
+    kind: Literal["source", "sink", "junction"] | None = None
+    short: bool | None = Field(None, description="Whether it is a sink that gets less than its limit.")
+    sort: Order | None = Field(
+        None, description=f"{_SORT_HELP} A node's flow is the most of `flow`, `supplied` and `delivered`."
+    )
+
+
 @router.get(
     "/edges",
     **_reads_a_revision(
@@ -81,7 +106,9 @@ class RowsWanted(BaseModel):
         json_reply("A page of rows.", schemas.EdgePage, examples.page(examples.EDGE, revision=1)),
     ),
 )
-def list_edges(request: Request, context: Shared, name: inputs.Name, query: Annotated[RowsWanted, Query()]) -> Response:
+def list_edges(
+    request: Request, context: Shared, name: inputs.Name, query: Annotated[EdgesWanted, Query()]
+) -> Response:
     return _rows(request, context, name, query, EDGES, views.edge_row)
 
 
@@ -92,7 +119,9 @@ def list_edges(request: Request, context: Shared, name: inputs.Name, query: Anno
         json_reply("A page of rows.", schemas.NodePage, examples.page(examples.NODE, revision=1)),
     ),
 )
-def list_nodes(request: Request, context: Shared, name: inputs.Name, query: Annotated[RowsWanted, Query()]) -> Response:
+def list_nodes(
+    request: Request, context: Shared, name: inputs.Name, query: Annotated[NodesWanted, Query()]
+) -> Response:
     return _rows(request, context, name, query, NODES, views.node_row)
 
 
@@ -100,14 +129,18 @@ def _rows(
     request: Request,
     context: Context,
     name: str,
-    query: RowsWanted,
+    query: EdgesWanted | NodesWanted,
     kind: Stored[Record],
     as_row: Callable[[Record, int, bool], object],
 ) -> Response:
     asked, after = (query.revision, -1) if query.cursor is None else map(int, query.cursor.split("."))
     if query.revision not in (None, asked):
         raise errors.InvalidRequest(f"the cursor belongs to revision {asked}, not {query.revision}")
-    wanted = parts.Filter(tuple(query.id) or None, query.failed, query.in_cut, query.saturated, query.changed_since)
+    given = query.model_dump(exclude_none=True)
+    flags = tuple(
+        (name, given[name]) for name, field in kind.part.fields.items() if field.kind is FLAG and name in given
+    )
+    wanted = Filter(tuple(query.id) or None, flags, **{name: given[name] for name in Filter._fields if name in given})
     page: dict[str, Any] = {}
     with context.database.read() as connection:
         head = networks.find(connection, name)
@@ -118,14 +151,19 @@ def _rows(
             and not head.oldest_revision <= query.changed_since <= head.accepted_revision
         ):
             head.readable(query.changed_since)  # Raises, where an empty page would say that nothing has changed.
-        found, last = parts.page(connection, kind, head.id, revision, wanted, after, query.limit)
-        if kind.table is EDGES.table and query.changed_since is not None and query.cursor is None:
-            removed = parts.removed_edges(connection, head.id, query.changed_since, revision)
-            back = parts.by_id(connection, EDGES, head.id, removed, revision)
-            page["removed"] = [edge_id for edge_id in removed if edge_id not in back]
+        found, last = _pages(context, connection, head, revision).page(kind, wanted, after, query.limit, query.sort)
+        if query.changed_since is not None and query.cursor is None:
+            removed = parts.removed(connection, kind, head.id, query.changed_since, revision)
+            back = parts.by_id(connection, kind, head.id, removed, revision)
+            page["removed"] = [part_id for part_id in removed if part_id not in back]
     items = [as_row(part, head.decimals, query.view == "grafana") for part in found]
     cursor = None if last is None else f"{revision}.{last}"
     return Json({"items": items, "next": cursor, "revision": revision, **page}, headers=headers)
+
+
+def _pages(context: Context, connection: Connection, head: networks.Head, revision: int) -> Pages:
+    packed = results.at(context.database, connection, head.id, revision, head.oldest_revision)
+    return Pages(connection, head.id, revision, packed)
 
 
 _EXPORT_EXAMPLES = {

@@ -1,7 +1,7 @@
 // The minimum cut as a table, and the other parts that an operator asks about first.
 
 import { bar, el, table } from "../dom.js";
-import { amount, count } from "../format.js";
+import { amount, count, percent } from "../format.js";
 import { bottleneck, isShort, partLink } from "../parts.js";
 import { state } from "../state.js";
 
@@ -47,14 +47,23 @@ function failedElsewhere() {
   return failed.length ? limited(["Failed, off the cut", "Capacity"], failed, cells) : [];
 }
 
+const RULES = {
+  pro_rata: "Priority 1 is served first. Sinks of one priority get the same share, as far as the network allows.",
+  any: "Priority 1 is served first. Within a priority, another flow just as large might share it out differently.",
+};
+
 function shortSinks() {
-  const lack = ({ demand, delivered }) => demand - delivered;
-  const short = [...state.parts.node.values()].filter(isShort).sort((one, other) => lack(other) - lack(one));
+  const share = ({ demand, delivered }) => delivered / demand;
+  const turn = ({ priority }) => priority ?? Number.MAX_SAFE_INTEGER;
+  const short = [...state.parts.node.values()]
+    .filter(isShort)
+    .sort((one, other) => turn(one) - turn(other) || other.unserved - one.unserved);
   const cells = (sink) => [
     partLink({ kind: "node", id: sink.id }),
-    bar(lack(sink) / lack(short[0]), "short"),
-    [amount(lack(sink)), el("span.hint", ` of ${amount(sink.demand)}`)],
+    String(sink.priority ?? "none"),
+    percent(share(sink)),
+    [amount(sink.unserved), el("span.hint", ` of ${amount(sink.demand)}`)],
   ];
-  const caveat = el("p.hint", "The total is exact. Another flow just as large might share it out differently.");
-  return short.length ? [...limited(["Sinks left short", "", "Unserved"], short, cells), caveat] : [];
+  const list = limited(["Sinks left short", "Priority", "Gets", "Unserved"], short, cells);
+  return short.length ? [el("div.stack", { id: "short" }, list), el("p.hint", RULES[state.flow.sharing])] : [];
 }
