@@ -59,7 +59,7 @@ def _warn_of_doubtful_ids(network: Network, diagnostics: Diagnostics) -> None:
         node, searched = node + plain.count("\0", searched, found.start(1)), found.start(1)
         kind = "a spreadsheet's error value" if found[1].startswith("#") else "a word for a missing value"
         diagnostics.warn(f"{kind} is a node, which joins all the edges that have it", quote(ids[node]))
-    keys = _RESPELT_NUMBER.sub(lambda found: f"\0{found[1] or 0}", plain).split("\0")[1:-1]
+    keys = _RESPELT_NUMBER.sub(lambda found: f"\0{found[1] or 0}", plain).replace(".\0", "\0").split("\0")[1:-1]
     if len(set(keys)) < len(keys):
         seen: dict[str, str] = {}
         for key, id in zip(keys, ids, strict=True):

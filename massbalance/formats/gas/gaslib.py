@@ -41,6 +41,8 @@ def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
                 yield edge, element.line
 
     builder.add_edges(connections())
+    if not ends:
+        builder.raise_faults(Fault("the file has no <connections> with anything in them"))
     # Some files fill the geographic coordinates with zeros, and a drawing cannot mix the two kinds.
     axes = next((axes for axes in _COORDINATES if len({_position(node, axes) for node in nodes} - {None}) > 1), None)
     for node in nodes:

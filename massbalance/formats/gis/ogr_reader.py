@@ -112,12 +112,12 @@ def _chosen(found: list[_Found], names: Sequence[str] | None, with_edges: bool) 
     nodes = [layer for layer in filled if layer.holds == "nodes" or (not with_edges and layer.holds == "both")]
     if names:
         known = [layer.source.name for layer in found]
-        wanted = {name.casefold() for name in names}
-        if unknown := sorted(wanted - set(map(str.casefold, known))):
+        wanted = dict.fromkeys(map(str.casefold, names))
+        if unknown := sorted(wanted.keys() - map(str.casefold, known)):
             raise InvalidNetwork(
                 Fault(f"has {quote(unknown[0])}, but the layers are {headings.listed(known)}", "layers")
             )
-        named = [layer for layer in filled if layer.source.name.casefold() in wanted]
+        named = [layer for name in wanted for layer in filled if layer.source.name.casefold() == name]
         named_nodes = [layer for layer in named if layer.holds == "nodes"]
         return [layer for layer in named if layer.holds != "nodes"] + (named_nodes or _by_name(nodes, "nodes"))
     if len(edges := _by_name(edges, "edges")) > 1:

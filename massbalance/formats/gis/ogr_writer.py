@@ -91,8 +91,9 @@ def _contents(snapshot: Snapshot, *, is_shapefile: bool) -> tuple[list[_Layer], 
     for layer in layers:
         names = _short_names(layer.columns, SHAPEFILE_NAME_LENGTH if is_shapefile else _MAX_NAME_LENGTH, is_shapefile)
         renamed[layer.name] = {short: name for name, short in names.items() if short != name}
-        for name, short in names.items():
-            layer.columns[short] = _typed(name, layer.columns.pop(name), layer.types.get(name), is_shapefile)
+        layer.columns.update(
+            {names[name]: _typed(name, layer.columns.pop(name), layer.types.get(name), is_shapefile) for name in names}
+        )
     header = document.header_object(snapshot.header)
     header.pop("attributes", None)
     system = places.system if places.system and coordinates.is_known(places.system) else None

@@ -26,6 +26,7 @@ DESCRIPTION = "flowmend.json"
 _MAX_LAYERS = 256
 _VIRTUAL_COLUMN = 2
 _DBF_CODE_PAGE = 29
+_SHP_LENGTH = slice(24, 28)  # In words of two bytes.
 
 
 class Source(NamedTuple):
@@ -103,6 +104,8 @@ def shapefiles(archive: Archive, folder: Path, options: ReadOptions, builder: Fi
             raise InvalidNetwork(f"the shapefile {quote(stem)} lacks its {' and '.join(missing)}; zip all its files")
         if not parts["shp"].startswith(SHAPEFILE_SIGN):
             raise InvalidNetwork(f"{quote(names['shp'])} is not a shapefile")
+        if len(parts["shp"]) < 2 * int.from_bytes(parts["shp"][_SHP_LENGTH], "big"):  # GDAL would drop the last shapes.
+            raise InvalidNetwork(f"{quote(names['shp'])} has been cut short")
         if "prj" in parts and not _is_well_known_text(parts["prj"]):
             del parts["prj"]
             builder.warn("coordinate systems that could not be used; the crs option can name one", quote(names["prj"]))

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import Any
 
 from massbalance.formats.file_builder import FileBuilder
@@ -51,9 +50,12 @@ def _link(element: Element, attributes: dict[str, Any], builder: FileBuilder) ->
         edge[end] = builder.node_spellings.find(written) or written
         if written and not builder.has_node(edge[end]):
             builder.refuse(Fault(f"is {quote(written)}, which is not among the nodes", end, edge["id"]), element.line)
-    capacity = given.pop("capacity", "").strip()
+    capacity, seconds = given.pop("capacity", "").strip(), _period(element.parent or element, builder)
     try:
-        edge["capacity"] = None if cells.is_unlimited(capacity) else _hourly(cells.number(capacity), element, builder)
+        is_unlimited = cells.is_unlimited(capacity)
+        edge["capacity"] = (
+            None if is_unlimited else EXACT.divide(EXACT.multiply(cells.number(capacity), _HOUR), seconds)
+        )
     except ValueError as error:
         edge["capacity"] = 0
         builder.refuse(Fault(str(error), "capacity", edge["id"]), element.line)
@@ -66,11 +68,11 @@ def _link(element: Element, attributes: dict[str, Any], builder: FileBuilder) ->
     return edge | {"attributes": (given | numbers | attributes) or None}
 
 
-def _hourly(capacity: Decimal, link: Element, builder: FileBuilder) -> Decimal:
-    links = link.parent or link
+def _period(links: Element, builder: FileBuilder) -> int:
+    """The seconds for which the capacities are given."""
     period = links.attributes.get("capperiod", "01:00:00").strip()
     if period == "01:00:00":
-        return capacity
+        return _HOUR
     found = _PERIOD.fullmatch(period)
     parts = [int(part) for part in found.groups() if part is not None] if found else [0]
     seconds = (
@@ -80,4 +82,4 @@ def _hourly(capacity: Decimal, link: Element, builder: FileBuilder) -> Decimal:
         builder.raise_faults(Fault(f"is {quote(period)}, not a time such as 01:00:00", "capperiod", line=links.line))
     if seconds != _HOUR:
         builder.warn(f"capacities were converted from the file's period of {period} to one hour")
-    return EXACT.divide(EXACT.multiply(capacity, _HOUR), seconds)
+    return seconds

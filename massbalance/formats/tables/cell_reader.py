@@ -58,18 +58,16 @@ class CellReader:
 
     def note_units(self) -> None:
         """Take the units that the headings, or the row under them, give."""
-        first = ""
         for role in self._numbers:
             heading, unit, kind = self._roles[role].text, self._column_unit(role), self._fields[role].kind
             if unit and kind is HOURS and unit.lower() not in _HOURS and not self._roles[role].is_named:
                 self._builder.refuse(Fault(f"is in {quote(unit)}, not in hours", heading))
             if not unit or not kind.is_amount or role.rpartition("_")[2] not in ("capacity", "supply", "demand"):
                 continue
-            if units.is_unit(unit):
-                first = first or unit
-                if units.plain(unit) != units.plain(first):
-                    self._builder.refuse(Fault(_mixed(unit, first), heading))
-            self._state_unit(unit, heading)
+            try:
+                self._take_unit(unit) if units.is_unit(unit) else self._state_unit(unit, heading)
+            except ValueError as error:
+                self._builder.refuse(Fault(str(error), heading))
 
     def values(self, block: Block, role: str) -> list[Any]:
         column = block.columns.get(role)
@@ -183,7 +181,7 @@ class CellReader:
     def _take_unit(self, cell: object) -> str:
         unit, stated = str(cell), self._builder.stated_unit
         if stated and units.is_unit(stated) and units.plain(stated) != units.plain(unit):
-            raise ValueError(_mixed(unit, stated))
+            raise ValueError(f"is in {quote(unit)}, but other amounts are in {quote(stated)}; convert them to one unit")
         if not stated or not units.is_unit(stated):
             self._builder.stated_unit = None
             self._state_unit(unit, unit)
@@ -209,10 +207,6 @@ class CellReader:
 
     def _cells_without_units(self, role: str) -> Iterable[object]:
         return (units.split(cell)[0] for cell in self._table.cells(self._roles, role))
-
-
-def _mixed(unit: str, first: str) -> str:
-    return f"is in {quote(unit)}, but other amounts are in {quote(first)}; convert them to one unit"
 
 
 def _whole(number: Decimal) -> int | Decimal:

@@ -14,7 +14,7 @@ from massbalance.formats.tables.directions import Directions, Way
 from massbalance.formats.tables.guesses import is_per_lane
 from massbalance.formats.tables.headings import Roles
 from massbalance.formats.tables.table import Block, Table
-from massbalance.formats.tables.vocabulary import stem
+from massbalance.formats.tables.vocabulary import FORWARD, stem
 from massbalance.model.amounts import EXACT
 from massbalance.model.diagnostics import described
 from massbalance.model.errors import quote
@@ -45,6 +45,9 @@ class EdgeLimits:
             table, roles, self._role, empty_is_two_way=options.two_way is not False
         )
         self._is_per_lane = is_per_lane(table, roles, options)
+        self._has_capacity_each_way = self._role == "direction" and (
+            "reverse_capacity" in roles or ("capacity" in roles and stem(roles["capacity"].text) in FORWARD.split())
+        )
         self._start = 0
         if self._directions and self._directions.listed_twice:
             builder.warn("two-way streets that have a row for each direction were read as one edge each way")
@@ -67,6 +70,11 @@ class EdgeLimits:
         ways = self._ways(block, backward)
         if self._is_per_lane:
             self._multiply_by_lanes(block, forward, backward, ways)
+        if self._has_capacity_each_way:
+            for row, way in enumerate(ways):
+                if way in (Way.BACKWARD, Way.BOTH) and backward[row] is None and forward[row] is not None:
+                    message = "edges that run backward, and have no capacity for that way, got that of the way forward"
+                    self._builder.warn(message, described(block.places[row]))
         turned = [row for row, way in enumerate(ways) if way is Way.BACKWARD] if self._role else []
         for row in turned:
             forward[row], backward[row] = forward[row] if backward[row] in (None, NO_WAY) else backward[row], None

@@ -138,7 +138,10 @@ class _Sieve:
         key_count = sum(row[key] != "" for key in self._keys)
         with_numbers = [position for position in self._numbers if _numbers_in(units.split(row[position])[0])]
         if with_numbers:
-            return not key_count and all(map(_numbers_in, filled)) and self._is_sum(row, with_numbers[0])
+            # A sum that was dragged along the whole row adds up numeric ids too.
+            is_labelled = bool(_TOTAL.match(str(filled[0])))
+            has_only_numbers = all(map(_numbers_in, filled[is_labelled:]))
+            return (is_labelled or not key_count) and has_only_numbers and self._is_sum(row, with_numbers[0])
         if any(cells.is_unlimited(row[position]) for position in self._numbers) or not filled:
             return False
         text = str(filled[0])

@@ -25,6 +25,7 @@ WORKING += " operating working online passable"
 NOT_WORKING = "closed isclosed outofservice isfailed broken disabled blocked shut inactive offline abandoned"
 STATUS = "status state initialstatus linkstatus pipestatus valvestatus roadstatus operationalstatus operatingstatus"
 STATUS += " opstatus servicestatus lifecyclestatus"
+FORWARD = "capacityab abcapacity capab abcap capacityforward forwardcapacity"
 PER_LANE = "capacityperlane lanecapacity capperlane"
 
 _UNIT = re.compile(r"(.+?)\s?[(\[\uff08](.*)[)\]\uff09]", re.DOTALL)
@@ -160,7 +161,7 @@ EDGES = Vocabulary(
     likely={
         "from": _likely_end_headings("from"),
         "to": _likely_end_headings("to"),
-        "capacity": f"capacityab abcapacity capab abcap capacityforward forwardcapacity {PER_LANE}",
+        "capacity": f"{FORWARD} {PER_LANE}",
         "reverse_capacity": "capacityba bacapacity capba bacap capacitybackward backwardcapacity",
         "direction": "direction dir dirtravel traveldirection directionality type edgetype",
         "one_way": "oneway isoneway",

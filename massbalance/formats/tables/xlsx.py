@@ -2,7 +2,6 @@
 
 import io
 import re
-import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -168,7 +167,7 @@ def _value(cell: object) -> object:
     """Numbers and truth values as they are, and all else, dates included, as text."""
     if isinstance(cell, int | float):
         return cell
-    return "" if cell is None else unicodedata.normalize("NFC", str(cell).strip())
+    return "" if cell is None else str(cell).strip()
 
 
 def _with_headings(worksheet: Any, score: grids.Score, limits: Limits) -> _Sheet:

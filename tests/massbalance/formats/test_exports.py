@@ -12,9 +12,10 @@ import massbalance
 from massbalance import Network
 from massbalance.formats.syntax import cells
 from massbalance.model import exact_json
-from tests.massbalance.formats.support import SAMPLE_OPTIONS, edges, max_flow, nodes, read, sample, terminals
+from tests.massbalance.formats.support import SAMPLE_OPTIONS, edges, export, max_flow, nodes, read, sample, terminals
 
-WHOLE_FORMATS = ["json", "csv", "geojson", "graphml"]
+STREAMED_FORMATS = ["json", "csv", "geojson", "graphml"]
+WHOLE_FORMATS = [*STREAMED_FORMATS, "gpkg", "shapefile"]
 AWKWARD_IDS = [
     "=1+1",
     "-5",
@@ -34,10 +35,6 @@ AWKWARD_IDS = [
     "é",
     "e\u0301",
 ]
-
-
-def export(network, format):
-    return b"".join(massbalance.write(massbalance.solve(network).snapshot(), format))
 
 
 def random_network(seed):
@@ -89,7 +86,7 @@ def test_an_export_keeps_every_field_and_every_awkward_id(seed, format):
     network = random_network(seed)
     again = read(export(network, format), nodes=export(network, "nodes-csv") if format == "csv" else None)
     found = edges(again)
-    if format == "geojson":
+    if format in ("geojson", "gpkg", "shapefile"):
         for edge in found.values():
             del edge["geometry"]
     assert found == edges(network)
@@ -98,7 +95,7 @@ def test_an_export_keeps_every_field_and_every_awkward_id(seed, format):
     assert terminals(again) == terminals(network)
 
 
-@pytest.mark.parametrize("format", ["json", "geojson", "graphml"])
+@pytest.mark.parametrize("format", ["json", "geojson", "graphml", "gpkg", "shapefile"])
 def test_an_export_that_has_a_header_keeps_the_name_unit_and_decimals(format):
     text = "from,to,capacity (kg/s)\na,b,123456789.123456789"
     again = read(export(read(text, name="fine", decimals=9, sources="a", sinks="b"), format))
@@ -175,7 +172,7 @@ def test_json_is_the_document_with_the_results():
     assert (document["max_flow"], document["edges"][3]["flow"]) == (Decimal("1750.75"), 700)
 
 
-@pytest.mark.parametrize("format", WHOLE_FORMATS)
+@pytest.mark.parametrize("format", STREAMED_FORMATS)
 def test_a_large_export_comes_in_small_pieces(format):
     listed = [{"from": "a", "to": "b", "capacity": 1}] * 5000
     flow = massbalance.solve(Network.from_dict({"edges": listed, "sources": ["a"], "sinks": ["b"]}))
@@ -194,3 +191,30 @@ def test_a_snapshot_is_not_changed_by_later_events():
     before = b"".join(massbalance.write(snapshot, "json"))
     assert flow.fail(edge="p4").changed_edges
     assert b"".join(massbalance.write(snapshot, "json")) == before
+
+
+@pytest.mark.parametrize("format", WHOLE_FORMATS)
+@pytest.mark.parametrize(
+    "note", ["see\n[PIPES]\nbelow", "a\np max 2 1\n", "x\n<NUMBER OF NODES> 4", '\n{"a": 1}', "a\nfrom,to"]
+)
+def test_no_note_makes_an_export_pass_for_another_format(note, format):
+    edge = {"from": "a", "to": "b", "capacity": 5, "attributes": {"note": note}}
+    network = Network.from_dict({"edges": [edge], "sources": ["a"], "sinks": ["b"]})
+    assert max_flow(read(export(network, format))) == 5
+
+
+@pytest.mark.parametrize("format", WHOLE_FORMATS)
+def test_a_very_long_line_comes_back(format):
+    line = [[point / 7, point / 11] for point in range(250_000)]
+    edge = {"from": "a", "to": "b", "capacity": 5, "geometry": line}
+    network = Network.from_dict({"edges": [edge], "sources": ["a"], "sinks": ["b"]})
+    assert edges(read(export(network, format)))["a-b"]["geometry"] == line
+
+
+@pytest.mark.parametrize("format", WHOLE_FORMATS)
+def test_no_attribute_of_an_export_is_taken_for_a_state_a_direction_or_a_unit(format):
+    attributes = {"status": "closed", "oneway": "-1", "direction": "0", "lanes": "3", "unit": "l/s", "part": "node"}
+    attributes |= {"reverse_ca": "9", "link_id": "1", "from_node_id": "x", "to_node_id": "y", "directed": "no"}
+    edge = {"id": "p", "from": "a", "to": "b", "capacity": 5, "attributes": attributes}
+    network = Network.from_dict({"edges": [edge], "sources": ["a"], "sinks": ["b"]})
+    assert edges(read(export(network, format))) == edges(network)

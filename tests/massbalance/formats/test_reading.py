@@ -26,6 +26,7 @@ from tests.massbalance.formats.support import (
     sample,
     sample_text,
     warned,
+    zipped,
 )
 
 TEXT_SAMPLES = [name for name in SAMPLE_OPTIONS if name != "town.xlsx"]
@@ -191,3 +192,9 @@ def test_every_option_and_format_is_documented():
     page = (Path(__file__).parents[3] / "docs" / "formats.md").read_text(encoding="utf-8")
     names = [*(field.name for field in dataclasses.fields(ReadOptions)), *FORMATS, *WRITERS]
     assert [name for name in names if f"`{name}`" not in page] == []
+
+
+def test_a_zip_archive_of_one_file_is_that_file():
+    archive = zipped({"models/town.inp": sample("town.inp"), "__MACOSX/._town.inp": "x"})
+    assert edges(read(archive)) == edges(read(sample("town.inp")))
+    assert "'b.csv'" in str(refusal(zipped({"a.csv": "x", "b.csv": "y"})))

@@ -46,3 +46,36 @@ def test_a_fault_names_its_line(old, new, line, cause):
     (fault,) = refusal(TEXT.replace(old, new)).faults
     assert fault.line == line
     assert cause in str(fault)
+
+
+def nomination(*nodes, unit="1000m_cube_per_hour"):
+    flow = '<flow value="0" bound="lower"/><flow value="{}" bound="upper" unit="{}"/>'
+    listed = (f'<node type="{kind}" id="{id}">{flow.format(value, unit)}</node>\n' for kind, id, value in nodes)
+    return f'<boundaryValue><scenario id="s">\n{"".join(listed)}</scenario></boundaryValue>'
+
+
+def test_a_nomination_gives_the_supplies_and_demands():
+    given = nomination(("entry", "field", 50), ("exit", "town", 25), unit="m_cube_per_s")
+    assert terminals(read(TEXT, given)) == ({"field": 180}, {"town": 90})
+
+
+def test_what_a_nomination_leaves_out_keeps_its_limit_with_a_warning():
+    network = read(TEXT, nomination(("exit", "town", 25)))
+    assert terminals(network) == ({"field": 900}, {"town": 25})
+    assert warned(network, "leaves out", "'field'")
+
+
+@pytest.mark.parametrize(
+    "node", [("exit", "city", 1), ("exit", "town", 1), ("leak", "hub", 1), ("exit", "hub", "much")]
+)
+def test_a_bad_nomination_is_refused_by_its_line(node):
+    (fault,) = refusal(TEXT, nodes=nomination(("exit", "town", 25), node)).faults
+    assert (fault.line, fault.node_id) == (3, node[1])
+
+
+def test_a_nomination_alone_says_what_it_goes_with():
+    assert "give it as nodes" in str(refusal(nomination(("exit", "town", 25))))
+
+
+def test_the_stand_in_demands_of_a_published_network_are_warned_of(shared_data):
+    assert warned(read(shared_data / "gas/GasLib-582-v2.net"), "sinks", "stand-in", ".scn")

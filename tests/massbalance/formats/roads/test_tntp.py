@@ -43,3 +43,17 @@ def test_a_tntp_node_file_places_the_nodes(heading):
     assert nodes(network)["1"] == {"through": False, "x": -96.75, "y": 43.5}
     assert nodes(network)["4"] == {"x": 690309, "y": 1976022}
     assert warned(network, "skipped", "'99'")
+
+
+@pytest.mark.parametrize("gap", [" ", "\u00a0", "\u202f"])
+def test_a_number_may_have_a_space_between_its_thousands(gap):
+    plain, spaced = (
+        read(sample_text("town.tntp").replace("1800.5", text), sources="1", sinks="2")
+        for text in ("1800.5", f"1{gap}800.5")
+    )
+    assert edges(spaced) == edges(plain)
+
+
+def test_such_a_number_is_refused_where_spaces_also_part_the_cells():
+    text = sample_text("town.tntp").replace("\t", " ").replace("1800.5", "1 800.5")
+    assert refusal(text, sources="1", sinks="2").faults[0].line == 10

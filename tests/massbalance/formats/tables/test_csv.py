@@ -276,7 +276,7 @@ def test_a_node_table_marks_terminals_by_amount_or_by_role(table, expected):
 
 
 def test_a_node_table_warns_of_a_stray_node_and_of_another_unit():
-    network = read(CLEAN, nodes="id,capacity (l/s)\nBruecke,5", **TOWN)
+    network = read(CLEAN, nodes="id,capacity (m3/h)\nBruecke,5", unit="l/s", **TOWN)
     assert warned(network, "no edge touches", "'Bruecke'")
     assert warned(network, "not converted", "l/s")
 

@@ -130,3 +130,15 @@ def test_a_model_with_no_demand_needs_sinks():
 
 def test_a_drainage_model_with_the_same_ending_is_told_apart():
     assert "SWMM" in str(refusal("[JUNCTIONS]\nJ 0 5\n[CONDUITS]\nC J K"))
+
+
+def test_an_id_may_hold_a_no_break_space():
+    network = read(f"[RESERVOIRS]\nR 50\n[JUNCTIONS]\nMill\u00a02 25 6\n[PIPES]\nP R Mill\u00a02 10 100 100\n{LPS}")
+    assert terminals(network)[1] == {"Mill\u00a02": 6}
+
+
+@pytest.mark.parametrize("kind", ["FCV", "PRV", "PSV"])
+def test_a_valve_that_is_held_open_is_a_plain_two_way_link(kind):
+    network = read(f"{NODES}[VALVES]\nV J R 80 {kind} 1\n[STATUS]\nV Open\n{LPS}")
+    assert edges(network)["V"].items() >= {"capacity": Decimal("10.053096"), "two_way": True}.items()
+    assert warned(network, "holds open", "'V'")
