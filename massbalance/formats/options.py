@@ -12,7 +12,9 @@ from massbalance.formats.syntax.text import is_encoding
 from massbalance.model import checks
 from massbalance.model.amounts import to_decimal
 from massbalance.model.errors import InvalidNetwork, quote
+from massbalance.model.kinds import Rules
 from massbalance.model.limits import DEFAULT_LIMITS
+from massbalance.model.parts import HEADER
 
 FORMATS = (
     *("json", "csv", "xlsx", "tntp", "dimacs", "epanet", "gaslib", "geojson", "graphml"),
@@ -167,6 +169,9 @@ class ReadOptions:
         _ids, "GeoPackage and shapefiles: the layers to read, comma-separated.", ("gpkg", "shapefile")
     )
     crs: str | None = _option(checks.text, "The system of the file's coordinates, such as EPSG:25832.")
+    sharing: str | None = _option(
+        HEADER.fields["sharing"].check(Rules()), "How sinks share a shortage: pro_rata, the default, or any."
+    )
 
     @classmethod
     def parse(cls, given: Mapping[str, object]) -> Self:

@@ -18,6 +18,7 @@ from massbalance.formats.water import epanet
 from massbalance.model.errors import Fault, InvalidInput, InvalidNetwork, LimitExceeded, quote
 from massbalance.model.limits import DEFAULT_LIMITS, Limits
 from massbalance.model.network import Network
+from massbalance.model.parts import HEADER
 
 _READERS: dict[str, Callable[[bytes, ReadOptions, FileBuilder], None]] = {
     "json": json_document.read,
@@ -63,7 +64,7 @@ def preview(file: File, *, nodes: File | None = None, limits: Limits = DEFAULT_L
 
 
 def _read(file: File, nodes: File | None, options: ReadOptions, builder: FileBuilder) -> Preview:
-    builder.describe({"name": options.name, "unit": options.unit, "decimals": options.decimals})
+    builder.describe({field.key: getattr(options, field.key) for field in HEADER.cell_fields})
     try:
         format, node_format = _add_parts(file, nodes, options, builder)
     except InvalidInput as error:

@@ -81,7 +81,7 @@ def _table(
     for batch in batches(parts()):
         attributes.count(batch)
         is_ascii = is_ascii and exact_json.dumps(batch).isascii()
-    later = [name for name in names if name in vocabulary.fields and exports.is_later(name)]
+    later = [name for name in names if name in (*vocabulary.fields, *exports.LATER_RESULTS) and exports.is_later(name)]
     first = [name for name in names if name not in later]
     if not is_ascii:
         yield codecs.BOM_UTF8  # Without it, Excel takes the file for a code page.

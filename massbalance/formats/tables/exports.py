@@ -23,6 +23,7 @@ _FIRST_ROLES = {
     *(f"{end}_node_{field}" for end in ENDS for field in _OF_NODES.split()),
     "role",
 }
+LATER_RESULTS = ("unserved",)
 
 
 def is_from_first_release(header: Mapping[str, object]) -> bool:
@@ -38,6 +39,6 @@ def is_later(role: str) -> bool:
 def read_as_first_release(table: Table, vocabulary: Vocabulary, diagnostics: Diagnostics) -> None:
     """If the table is an export, make attributes of the columns that have since become fields."""
     for position, heading in enumerate(table.headings if is_export(table.headings) else ()):
-        if (found := vocabulary.look_up(heading)) and is_later(found[0]):
+        if heading in LATER_RESULTS or ((found := vocabulary.look_up(heading)) and is_later(found[0])):
             table.headings[position] = ATTRIBUTE_PREFIX + heading
             diagnostics.warn("this export is older than some fields, so their columns are attributes", quote(heading))

@@ -28,6 +28,7 @@ def _columns(part: PartType[Any], after: str, results: dict[str, type]) -> dict[
 _OF_ANY_PART: dict[str, type] = {"utilization": float, "in_cut": bool}
 EDGE_COLUMNS = _columns(EDGE, "failed", {"flow": Decimal} | _OF_ANY_PART)
 NODE_COLUMNS = _columns(NODE, "prime_ratio", {"supplied": Decimal, "delivered": Decimal} | _OF_ANY_PART)
+NODE_COLUMNS["unserved"] = Decimal
 
 
 def _places(part: PartType[Any]) -> list[tuple[str, int, Field]]:
@@ -62,6 +63,7 @@ def node_values(node: Node, decimals: int) -> dict[str, Any]:
         "delivered": from_units(node.delivered, decimals) if node.is_sink else None,
         "utilization": node.utilization,
         "in_cut": bool(node.cut),
+        "unserved": _amount(node.unserved, decimals),
     }
 
 

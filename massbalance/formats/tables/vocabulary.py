@@ -16,7 +16,7 @@ ENDS = ("from", "to")
 NODE_FIELDS = tuple(field.key for field in NODE.cell_fields[1:])
 NETWORK_FIELDS = tuple(field.key for field in HEADER.cell_fields if field.key not in ("name", "unit"))
 """Those that bear on the flow. An edge table may hold them, as `network_decimals`."""
-RESULTS = ("flow", "utilization", "in_cut", "supplied", "delivered")
+RESULTS = ("flow", "utilization", "in_cut", "supplied", "delivered", "unserved")
 ATTRIBUTE_PREFIX = "attributes."
 SHAPEFILE_NAME_LENGTH = 10
 

@@ -12,7 +12,7 @@ import massbalance
 from massbalance import Network
 from massbalance.formats.syntax import cells
 from massbalance.model import exact_json
-from tests.massbalance.formats.support import SAMPLE_OPTIONS, edges, export, max_flow, nodes, read, sample, terminals
+from tests.massbalance.formats.support import SAMPLE_OPTIONS, SAMPLES, edges, export, max_flow, nodes, read, sample
 
 STREAMED_FORMATS = ["json", "csv", "geojson", "graphml"]
 WHOLE_FORMATS = [*STREAMED_FORMATS, "gpkg", "shapefile"]
@@ -68,7 +68,8 @@ def random_network(seed):
                 for tail, head in ends
             ],
             "sources": [{"node": id, "supply": amount()} | some(prime_ratio="0.125") for id in ids[:3]],
-            "sinks": [{"node": id} | some(demand=amount()) for id in ids[-3:]],
+            "sinks": [{"node": id} | some(demand=amount()) | some(priority=2) for id in ids[-3:]],
+            "sharing": dice.choice(["any", "pro_rata"]),
         }
     )
 
@@ -91,8 +92,9 @@ def test_an_export_keeps_every_field_and_every_awkward_id(seed, format):
             del edge["geometry"]
     assert found == edges(network)
     assert nodes(again) == nodes(network)
-    assert sorted(again.to_dict()["sources"], key=str) == sorted(network.to_dict()["sources"], key=str)
-    assert terminals(again) == terminals(network)
+    for role in ("sources", "sinks"):
+        assert sorted(again.to_dict()[role], key=str) == sorted(network.to_dict()[role], key=str)
+    assert again.sharing == network.sharing
 
 
 @pytest.mark.parametrize("format", ["json", "geojson", "graphml", "gpkg", "shapefile"])
@@ -218,3 +220,43 @@ def test_no_attribute_of_an_export_is_taken_for_a_state_a_direction_or_a_unit(fo
     edge = {"id": "p", "from": "a", "to": "b", "capacity": 5, "attributes": attributes}
     network = Network.from_dict({"edges": [edge], "sources": ["a"], "sinks": ["b"]})
     assert edges(read(export(network, format))) == edges(network)
+
+
+SHORT = {
+    "edges": [{"from": "a", "to": "b", "capacity": 5}, {"from": "b", "to": "c", "capacity": 5}],
+    "sources": ["a"],
+    "sinks": [{"node": "b", "demand": 4}, {"node": "c", "demand": 3, "priority": 1}],
+    "sharing": "any",
+    "decimals": 2,
+}
+
+
+@pytest.mark.parametrize("format", WHOLE_FORMATS)
+def test_one_file_brings_back_who_is_served_first(format):
+    network = Network.from_dict(SHORT)
+    assert read(export(network, format)).to_dict() == network.to_dict()
+
+
+def test_exports_say_what_each_sink_goes_short_of():
+    network = Network.from_dict(SHORT)
+    rows = csv.DictReader(io.StringIO(export(network, "nodes-csv").decode()))
+    assert [(row["priority"], row["unserved"]) for row in rows] == [("", ""), ("", "2"), ("1", "0")]
+    assert json.loads(export(network, "geojson"))["features"][3]["properties"]["unserved"] == 2
+    assert networkx.read_graphml(io.BytesIO(export(network, "graphml"))).nodes["b"]["unserved"] == 2
+
+
+@pytest.mark.parametrize("ending", ["csv", "geojson", "graphml"])
+def test_the_first_releases_exports_keep_attributes_whose_names_now_mean_more(ending):
+    """That release wrote each of them from `town.json` in the same folder, before any solve."""
+    folder = SAMPLES / "first_release"
+    network = read(folder / "town.json")
+    again = read(folder / f"town.{ending}", nodes=folder / "town.nodes.csv" if ending == "csv" else None)
+    assert again.to_dict() == network.to_dict()
+
+
+@pytest.mark.parametrize(("format", "ending"), [("csv", "csv"), ("nodes-csv", "nodes.csv")])
+def test_the_first_releases_columns_keep_their_places(format, ending):
+    folder = SAMPLES / "first_release"
+    files = (folder / f"town.{ending}").read_bytes(), export(read(folder / "town.json"), format)
+    then, now = (file.decode().replace("attributes.", "").splitlines()[0] for file in files)
+    assert now.startswith(f"{then},part")

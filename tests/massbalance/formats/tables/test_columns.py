@@ -8,7 +8,9 @@ from tests.massbalance.formats.support import (
     A_TO_B,
     TABLE_FORMATS,
     capacities,
+    collection,
     edges,
+    layered,
     max_flow,
     nodes,
     read,
@@ -247,3 +249,34 @@ def test_an_estimate_fills_only_empty_cells_and_needs_a_class():
     assert (capacities(network), network.unit) == ([1, 2000], "veh/h")
     assert warned(network, "estimate", "line 3")
     assert "road classes" in str(refusal("from,to\na,b", default_capacity="roads", **A_TO_B))
+
+
+def sinks(network):
+    return {sink.pop("node"): sink for sink in network.to_dict()["sinks"]}
+
+
+@pytest.mark.parametrize("format", TABLE_FORMATS)
+def test_a_sinks_priority_comes_from_a_node_table_or_a_layer_of_points(format):
+    rows = [{"id": "b", "demand": 4, "Priority": 2.0}, {"id": "c", "demand": 3, "Priority": None}]
+    points = [([1, 2], row) for row in rows]
+    if format in ("csv", "xlsx"):
+        file = saved_as(format, "id,demand,Priority\nb,4,2.0\nc,3,")
+    else:
+        file = collection(*points) if format == "geojson" else layered(format, sites=points)
+    network = read("from,to,capacity\na,b,5\na,c,5", file, sources="a")
+    assert sinks(network) == {"b": {"demand": 4, "priority": 2}, "c": {"demand": 3}}
+
+
+@pytest.mark.parametrize("cell", ["high", "0", "1.5"])
+def test_a_priority_that_is_no_rank_stays_an_attribute(cell):
+    table = f"id,demand,priority\nb,4,1\nc,3,{cell}"
+    network = read("from,to,capacity\na,b,5\na,c,5", table, sources="a")
+    assert (sinks(network)["b"], nodes(network)["c"]) == ({"demand": 4}, {"attributes": {"priority": cell}})
+    assert warned(network, "'priority' was kept as an attribute")
+    assert refusal("from,to,capacity\na,b,5\na,c,5", nodes=table, sources="a", node_columns="priority=priority")
+
+
+def test_a_priority_counts_for_a_sink_that_the_options_name_and_for_no_junction():
+    network = read("from,to,capacity\na,hub,5\nhub,b,5", "id,priority\nb,1\nhub,2", sharing="any", **A_TO_B)
+    assert (sinks(network), network.sharing) == ({"b": {"demand": None, "priority": 1}}, "any")
+    assert warned(network, "not sinks", "'hub'")
