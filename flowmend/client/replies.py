@@ -116,6 +116,7 @@ class Edge(Part, frozen=True):
     two_way: bool
     flow: Decimal
     geometry: list[list[float]] | None
+    standby: bool = False
 
 
 class Node(Part, frozen=True):
@@ -133,6 +134,7 @@ class Node(Part, frozen=True):
     delivered: Decimal
     priority: int | None = None
     unserved: Decimal | None = None
+    stock: Decimal | None = None
 
 
 class Job(Reply, frozen=True):

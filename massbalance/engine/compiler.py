@@ -26,6 +26,7 @@ def record_type(*fields: tuple[str, str]) -> np.dtype[Any]:
 
 
 _ENGINE = Path(__file__).parent
+_WITHOUT_KERNELS = ("__init__.py", "invariants.py", "solver.py")
 
 
 def kernel(function: Function) -> Function:
@@ -61,7 +62,8 @@ def _cache_folder(package: Path) -> Path | None:
     Numba notices a change only in a function's own file, and would go on running the old code of its callees.
     """
     sources = sorted({*_ENGINE.rglob("*.py"), *package.glob("*.py"), _ENGINE.parent / "model" / "amounts.py"})
-    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
+    texts = (source.read_bytes() for source in sources if source.name not in _WITHOUT_KERNELS)
+    digest = hashlib.sha256(b"".join(texts)).hexdigest()[:16]
     digest += "-checked" * bool(numba.config.BOUNDSCHECK)
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("flowmend")) / f"kernels-{digest}"
     try:

@@ -55,10 +55,10 @@ class Solver:
         """
         self.parts = parts = WorkingCopy(network, spare or {})
         self._sources = np.flatnonzero(network.nodes.supply != ABSENT)
-        root = np.zeros(parts.nodes.room, np.int32)
         given = [] if is_empty(network.nodes.prime_ratio) else network.nodes.prime_ratio[self._sources].tolist()
         ranked = sorted({ratio or _NO_RATIO for ratio in (*(given or [None]), *ratios)}, reverse=True)
         self._roots = {ratio: root for root, ratio in enumerate(ranked)}
+        root = np.full(parts.nodes.room, self._roots.get(_NO_RATIO, 0), np.int32)
         root[self._sources[: len(given)]] = [self._roots[ratio or _NO_RATIO] for ratio in given]
         self.rated_sources = {
             source for source, ratio in zip(self._sources.tolist(), given, strict=False) if ratio is not None
@@ -96,14 +96,16 @@ class Solver:
 
     def with_room_for(self, draft: Draft) -> "Solver":
         """Itself; or if the draft needs more slots or roots than it has, a solver with the same flow that has them."""
-        changes = (*draft.added.values(), *draft.written.values())
-        ratios = {values.get("prime_ratio") or _NO_RATIO for values in changes if "prime_ratio" in values}
+        ratios = {
+            draft.value(NODE, id, "prime_ratio") or _NO_RATIO
+            for (_, id), values in (*draft.added.items(), *draft.written.items())
+            if ("supply" in values or "prime_ratio" in values) and draft.value(NODE, id, "supply") != ABSENT
+        }
         if ratios <= self._roots.keys() and self.parts.has_room_for(draft):
             return self
         spare = {part: draft.count(part)[0] + self.parts.slots[part].count // 8 + 16 for part in PART_TYPES}
-        return Solver(self.parts.network, spare=spare, ratios=ratios).resume(
-            self.parts.edges.dense(self.results.edge_flow)
-        )
+        flows = self.parts.edges.dense(self.results.edge_flow)
+        return Solver(self.parts.network, spare=spare, ratios=ratios).resume(flows)
 
     def rebalance(self, edit: Edit) -> Report:
         """Follow an edit with the best flow."""

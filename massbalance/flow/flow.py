@@ -26,12 +26,14 @@ from massbalance.model.parts import (
     EDGE,
     NODE,
     PART_TYPES,
+    VALVE,
     Edge,
     Header,
     Node,
     PartType,
     Record,
     Snapshot,
+    Valve,
 )
 from massbalance.model.results import Results
 from massbalance.model.working_copy import Edit, Spare, WorkingCopy
@@ -271,8 +273,7 @@ class Flow:
 
     def _apply(self, draft: Draft) -> "tuple[Change, Edit, Report]":
         began, value = perf_counter(), self._solver.value
-        if draft.added:
-            self.parts.check_size(draft)
+        self.parts.check(draft)
         edit = self._commit(draft)
         report = self._solver.rebalance(edit)
         if not report.is_bounded:
@@ -301,3 +302,6 @@ class _Snapshot(NamedTuple):
 
     def edges(self) -> Iterable[Edge]:
         return self.network.records(EDGE, None, *self.results.of(EDGE))
+
+    def valves(self) -> Iterable[Valve]:
+        return self.network.records(VALVE)

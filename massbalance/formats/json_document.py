@@ -7,7 +7,7 @@ from massbalance.model import document, exact_json
 from massbalance.model.amounts import from_units
 from massbalance.model.builder import NetworkBuilder, batches
 from massbalance.model.document import part_object
-from massbalance.model.parts import EDGE, NODE, SINK, SOURCE, Edge, Node, Snapshot
+from massbalance.model.parts import EDGE, NODE, SINK, SOURCE, VALVE, Edge, Node, Snapshot
 
 
 def read(data: bytes, options: ReadOptions, builder: NetworkBuilder) -> None:
@@ -34,6 +34,8 @@ def write(snapshot: Snapshot) -> Iterator[bytes]:
         "sources", (part_object(NODE, node, decimals, SOURCE) for node in terminals if node.is_source)
     )
     yield from list_member("sinks", (part_object(NODE, node, decimals, SINK) for node in terminals if node.is_sink))
+    if valves := list(snapshot.valves()):
+        yield from list_member("valves", (part_object(VALVE, valve, decimals) for valve in valves))
     yield b"}\n"
 
 

@@ -4,11 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import chain, count, islice
+from itertools import chain, count, islice, repeat
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from massbalance.model import valves
 from massbalance.model.amounts import ABSENT, DEFAULT_DECIMALS, to_decimal
 from massbalance.model.checks import Column, Shape
 from massbalance.model.columns import Array, Columns, column_fields, default_column, is_empty, to_column
@@ -18,7 +19,7 @@ from massbalance.model.fields import Role, shape_of
 from massbalance.model.ids import Ids, MadeIds
 from massbalance.model.kinds import Rules
 from massbalance.model.limits import DEFAULT_LIMITS, Limits
-from massbalance.model.parts import EDGE, HEADER, NODE, PART_TYPES, ROLES, SOURCE, Edge, Node, contradictions
+from massbalance.model.parts import EDGE, HEADER, NODE, PART_TYPES, ROLES, SOURCE, VALVE, Edge, Node, contradictions
 from massbalance.model.spellings import Spellings
 from massbalance.model.terminals import Terminals
 
@@ -36,7 +37,7 @@ class _Shapes:
 
     def __init__(self, rules: Rules) -> None:
         self.header = shape_of(HEADER.fields.values(), rules)
-        self.edge, self.node = (shape_of(part.object_fields(), rules) for part in (EDGE, NODE))
+        self.edge, self.node, self.valve = (shape_of(part.object_fields(), rules) for part in (EDGE, NODE, VALVE))
         self.source, self.sink = (shape_of(NODE.object_fields(role), rules) for role in ROLES)
 
 
@@ -74,6 +75,7 @@ class NetworkBuilder(Diagnostics):
         """By position: the id that an edge was given, and that an earlier one has."""
         self._edge_pieces: defaultdict[str, list[tuple[int, Array]]] = defaultdict(list)
         """By key: stretches of its column, each with the position where it starts."""
+        self._valves: list[tuple[dict[str, Any], Place]] = []
 
     @property
     def decimals(self) -> int:
@@ -122,7 +124,7 @@ class NetworkBuilder(Diagnostics):
             clean = {}
         if "id" in clean and not self._are_new(clean["id"]):
             clean = clean | {"id": self._without_repeats(clean["id"])} if ids_may_repeat else {}
-        if clean and not _have_two_ways_back(clean):
+        if clean and not _may_contradict(clean):
             self._store_edges(clean)
             for name in filter(_AMOUNT_FIELDS.__contains__, clean):
                 for row in np.flatnonzero(np.array(clean[name], np.int64) == 0).tolist():
@@ -156,6 +158,14 @@ class NetworkBuilder(Diagnostics):
         """Take a sink's object, or a bare node id."""
         self._add_terminal("demand", self._shapes.sink, sink, at)
 
+    def add_valve(self, fields: object, at: Place = None) -> None:
+        values, faults = self._shapes.valve.read(fields)
+        self._refuse_all(faults, at, valve_id=values.get("id"))
+        if not faults:
+            self._valves.append((values, at))
+        if len(self._valves) > 2 * self.limits.max_edges:
+            raise LimitExceeded(f"the network has more than the limit of {2 * self.limits.max_edges} valves")
+
     def describe_terminal(self, role: Role, node_id: str, fields: Mapping[str, Any], at: Place = None) -> None:
         """Take fields that hold if the node has that role in the end. If it has not, they become its attributes."""
         shape = self._shapes.source if role is SOURCE else self._shapes.sink
@@ -171,7 +181,10 @@ class NetworkBuilder(Diagnostics):
         self._settle_fields_for_roles()
         edge_ids = self._name_edges()
         self.raise_faults()
-        return {"nodes": self._nodes(), "edges": self._edges(edge_ids)}
+        nodes, edges = self._nodes(), self._edges(edge_ids)
+        placed = valves.placed(self._valves, nodes, edges, self, self.limits.max_id_length)
+        self.raise_faults()
+        return {"nodes": nodes, "edges": edges, "valves": placed}
 
     def _read(self, shape: Shape, fields: Any, at: Place) -> tuple[dict[str, Any], list[Fault]]:
         values, faults = shape.read(fields)
@@ -298,6 +311,9 @@ class NetworkBuilder(Diagnostics):
         return column
 
 
-def _have_two_ways_back(edges: Mapping[str, Column]) -> bool:
+def _may_contradict(edges: Mapping[str, Column]) -> bool:
+    """What `contradictions` would find, a column at a time."""
     ways_back = zip(edges.get("two_way", ()), edges.get("reverse_capacity", ()), strict=False)
-    return any(two_way and reverse != ABSENT for two_way, reverse in ways_back)
+    states = zip(edges.get("standby", ()), edges.get("failed") or repeat(False), strict=False)
+    has_two_ways_back = any(two_way and reverse != ABSENT for two_way, reverse in ways_back)
+    return has_two_ways_back or any(standby and not failed for standby, failed in states)

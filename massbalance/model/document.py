@@ -10,9 +10,9 @@ from massbalance.model.builder import NetworkBuilder
 from massbalance.model.errors import InvalidNetwork, quote
 from massbalance.model.fields import Role, named, schema_of, shape_of
 from massbalance.model.kinds import ID, IGNORED, Rules, Schema
-from massbalance.model.parts import EDGE, HEADER, NODE, SINK, SOURCE, Edge, Header, Node, PartType, Record
+from massbalance.model.parts import EDGE, HEADER, NODE, SINK, SOURCE, VALVE, Edge, Header, Node, PartType, Record, Valve
 
-PART_LISTS = ("nodes", "edges", "sources", "sinks")
+PART_LISTS = ("nodes", "edges", "sources", "sinks", "valves")
 
 _RESULTS = [named(name, IGNORED, "In an export. It is ignored on the way in.") for name in ("revision", "max_flow")]
 
@@ -38,6 +38,8 @@ def add_document(document: object, builder: NetworkBuilder) -> None:
         builder.add_source(source, at)
     for sink, at in placed("sinks"):
         builder.add_sink(sink, at)
+    for valve, at in placed("valves"):
+        builder.add_valve(valve, at)
 
 
 def _parts(value: object) -> object:
@@ -49,7 +51,7 @@ def _parts(value: object) -> object:
 def document_schema() -> Schema:
     """The JSON Schema of what `add_document` takes and what exports give."""
     schema = schema_of([*HEADER.fields.values(), *_RESULTS])
-    for part in (NODE, EDGE):
+    for part in (NODE, EDGE, VALVE):
         schema["properties"][part.plural] = {"type": "array", "items": schema_of(part.object_fields())}
     for role in (SOURCE, SINK):
         terminal = {"anyOf": [schema_of(NODE.object_fields(role)), ID.schema]}
@@ -57,13 +59,17 @@ def document_schema() -> Schema:
     return schema | {"required": ["edges", "sources", "sinks"]}
 
 
-def write_document(header: Header, nodes: Sequence[Node], edges: Iterable[Edge]) -> dict[str, Any]:
+def write_document(
+    header: Header, nodes: Sequence[Node], edges: Iterable[Edge], valves: Iterable[Valve] = ()
+) -> dict[str, Any]:
     decimals = header.decimals
+    listed = [part_object(VALVE, valve, decimals) for valve in valves]
     return header_object(header) | {
         "nodes": [part_object(NODE, node, decimals) for node in nodes],
         "edges": [part_object(EDGE, edge, decimals) for edge in edges],
         "sources": [part_object(NODE, node, decimals, SOURCE) for node in nodes if node.is_source],
         "sinks": [part_object(NODE, node, decimals, SINK) for node in nodes if node.is_sink],
+        **({"valves": listed} if listed else {}),
     }
 
 

@@ -14,6 +14,7 @@ from massbalance.model.fields import Role
 from massbalance.model.ids import MadeIds
 from massbalance.model.limits import Limits
 from massbalance.model.parts import EDGE, NODE, PartType
+from massbalance.model.spellings import other_spellings
 
 Values = dict[str, Any]
 """Some fields of a part, by attribute, as its record holds them."""
@@ -27,6 +28,9 @@ class Base(Protocol):
     def has(self, part: PartType[Any], id: str) -> bool: ...
 
     def value(self, part: PartType[Any], id: str, name: str) -> Any: ...
+
+    def referring_to(self, part: PartType[Any], id: str) -> Iterable[Key]:
+        """The parts that name this one: a node's edges and valves, or an edge's valves."""
 
     def first_free_number(self, stem: str) -> int:
         """See `MadeIds`."""
@@ -47,9 +51,17 @@ class Draft:
         """To the parts of the base that stay."""
         self.sharing: str | None = None
         """The network's new rule, if any."""
+        self._added_at: dict[tuple[str, str], list[Key]] = {}
+        """By a part's type and id: the added parts that name it, or did."""
 
     def has(self, part: PartType[Any], id: str) -> bool:
         return (part, id) in self.added or ((part, id) not in self.removed and self._base.has(part, id))
+
+    def spelt(self, part: PartType[Any], id: str) -> str | None:
+        """The id as the network spells it; None if it has no such part."""
+        if self.has(part, id):
+            return id
+        return next((spelling for spelling in other_spellings(id) if self.has(part, spelling)), None)
 
     def value(self, part: PartType[Any], id: str, name: str) -> Any:
         if (part, id) in self.added:
@@ -68,6 +80,8 @@ class Draft:
         if self.has(part, id):
             refuse(f"the network already has this {part.name}")
         self.added[part, id] = values
+        for field in part.references:
+            self._added_at.setdefault((str(field.kind.refers_to), values[field.name]), []).append((part, id))
 
     def put(self, part: PartType[Any], record: Any) -> None:
         """Add a part as its record has it, or bring the one with its id to that state."""
@@ -81,6 +95,23 @@ class Draft:
             self.written.pop((part, id), None)
         if part is EDGE:
             self._made_ids.release(id)
+
+    def referring_to(self, part: PartType[Any], id: str) -> list[Key]:
+        """The parts that name this one now."""
+        in_base = () if (part, id) in self.added else self._base.referring_to(part, id)
+        return [
+            (other, other_id)
+            for other, other_id in dict.fromkeys((*in_base, *self._added_at.get((part.name, id), ())))
+            if self.has(other, other_id)
+            and any(self.value(other, other_id, name) == id for name in other.references_to(part))
+        ]
+
+    def remove_with_dependants(self, part: PartType[Any], id: str) -> None:
+        """A node takes its edges with it, and an edge its valves."""
+        for other in self.referring_to(part, id):
+            if self.has(*other):
+                self.remove_with_dependants(*other)
+        self.remove(part, id)
 
     def make_edge_id(self, tail: str, head: str) -> str:
         id = self._made_ids.make(tail, head)

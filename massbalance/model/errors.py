@@ -29,6 +29,7 @@ class Fault:
     """Counted from 1, in a text file or a sheet."""
     item: str | None = None
     """The place in a structured input, such as `edges[3]`, `events[0]` or `features[12]`."""
+    valve_id: str | None = None
 
     def as_dict(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}
@@ -37,6 +38,7 @@ class Fault:
         places = [
             None if self.line is None else f"line {self.line}",
             self.item,
+            None if self.valve_id is None else f"valve {quote(self.valve_id)}",
             None if self.edge_id is None else f"edge {quote(self.edge_id)}",
             None if self.node_id is None else f"node {quote(self.node_id)}",
         ]

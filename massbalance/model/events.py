@@ -9,9 +9,9 @@ from massbalance.model.checks import Shape
 from massbalance.model.draft import Draft
 from massbalance.model.errors import Fault, InvalidEvent, quote
 from massbalance.model.event_types import EVENT_TYPES, OF_ANY_EVENT, Event, EventType
-from massbalance.model.fields import Field, named, shape_of, variant_schema
+from massbalance.model.fields import named, shape_of, variant_schema
 from massbalance.model.kinds import IGNORED, TEXT, Rules, Schema
-from massbalance.model.parts import contradictions
+from massbalance.model.parts import HEADER, PartType, contradictions
 
 
 def parse_events(events: Iterable[object], rules: Rules) -> list[Event]:
@@ -37,11 +37,21 @@ def refusals(events: Iterable[Event], draft: Draft) -> Iterator[tuple[Event, Fau
     """Apply those that can be applied, and yield the others, each with its fault."""
     for index, event in enumerate(events):
         try:
-            if not event.type.adds and not draft.has(event.part, event.id):
-                raise InvalidEvent(f"the network has no such {event.part.name}")
-            event.type.effect(draft, event)
+            event.type.effect(draft, event if event.type.adds or event.id is None else _as_spelt(event, draft))
         except InvalidEvent as error:
-            yield event, replace(error.faults[0], item=f"events[{index}]", **{f"{event.part.name}_id": event.id})
+            yield event, replace(error.faults[0], item=f"events[{index}]", **_about({event.part: event.id}))
+
+
+def _as_spelt(event: Event, draft: Draft) -> Event:
+    id = draft.spelt(event.part, event.id)
+    if id is None:
+        raise InvalidEvent(f"the network has no such {event.part.name}")
+    return event if id is event.id else event._replace(id=id)
+
+
+def _about(ids: Mapping[PartType[Any], str | None]) -> dict[str, Any]:
+    """The fields of a fault that name these parts."""
+    return {f"{part.name}_id": id for part, id in ids.items() if id is not None}
 
 
 def event_schema() -> Schema:
@@ -57,13 +67,14 @@ class _Reader(NamedTuple):
     type: EventType
     shape: Shape
     """Of all its forms together."""
+    id_keys: dict[PartType[Any], str]
     attributes: dict[str, str]
     """By key, for the fields that go into an event's `values`."""
 
     def read(self, given: Any) -> Event:
         values, faults = self.shape.read(given)
         forms = self.type.forms
-        ids = {part: id for part, fields in forms.items() if (id := values.get(fields[0].key)) is not None}
+        ids = {part: id for part, key in self.id_keys.items() if (id := values.get(key)) is not None}
         if not faults:
             part = next(iter(ids or forms))
             if len(forms) > 1:
@@ -71,14 +82,9 @@ class _Reader(NamedTuple):
             elif self.type.adds:
                 faults = contradictions(values)
             if not faults:
-                attributes = self.attributes
-                return Event(
-                    self.type,
-                    part,
-                    ids.get(part),
-                    {attributes[key]: values[key] for key in values if key in attributes},
-                )
-        raise InvalidEvent(replace(fault, **{f"{part.name}_id": id for part, id in ids.items()}) for fault in faults)
+                given = {self.attributes[key]: values[key] for key in values if key in self.attributes}
+                return Event(self.type, part, ids.get(part), given)
+        raise InvalidEvent(replace(fault, **_about(ids)) for fault in faults)
 
     def _strays(self, part: Any, values: Mapping[str, Any]) -> list[Fault]:
         """Faults for the fields that belong to its other form."""
@@ -105,10 +111,10 @@ def _reader_for(given: object, readers: Mapping[str, _Reader]) -> _Reader:
 def _readers(rules: Rules) -> dict[str, _Reader]:
     readers = {}
     for name, type in EVENT_TYPES.items():
-        targets: list[Field] = [fields[0] for fields in type.forms.values()]
-        others = [field for fields in type.forms.values() for field in fields[1:]]
-        if len(targets) > 1:
-            targets = [replace(target, required=False) for target in targets]
+        targets = {part: fields[0] for part, fields in type.forms.items() if part is not HEADER}
+        others = [field for part, fields in type.forms.items() for field in fields[part in targets :]]
+        ids = [replace(target, required=False) if len(targets) > 1 else target for target in targets.values()]
+        shape = shape_of([_TYPE, *OF_ANY_EVENT, *ids, *others], rules)
         attributes = {field.key: field.name for field in others if field.kind is not IGNORED}
-        readers[name] = _Reader(type, shape_of([_TYPE, *OF_ANY_EVENT, *targets, *others], rules), attributes)
+        readers[name] = _Reader(type, shape, {part: target.key for part, target in targets.items()}, attributes)
     return readers

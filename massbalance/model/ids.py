@@ -45,6 +45,12 @@ class Ids:
             slot += 1
         return None
 
+    def position(self, id: str) -> int:
+        """Raises KeyError."""
+        if (position := self.find(id)) is None:
+            raise KeyError(id)
+        return position
+
     @cached_property
     def nbytes(self) -> int:
         return sys.getsizeof(self._ids) + sum(map(sys.getsizeof, self._ids)) + 12 * len(self)

@@ -1,7 +1,7 @@
 """A whole network."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any, Self
 
@@ -12,8 +12,22 @@ from massbalance.model.builder import NetworkBuilder
 from massbalance.model.checks import Attributes
 from massbalance.model.columns import Array, Columns, Positions, records
 from massbalance.model.document import add_document, write_document
+from massbalance.model.ids import Ids
 from massbalance.model.limits import DEFAULT_LIMITS, Limits
-from massbalance.model.parts import EDGE, HEADER, NODE, PART_TYPES, PRO_RATA, Edge, Header, Node, PartType, Record
+from massbalance.model.parts import (
+    EDGE,
+    HEADER,
+    NODE,
+    PART_TYPES,
+    PRO_RATA,
+    VALVE,
+    Edge,
+    Header,
+    Node,
+    PartType,
+    Record,
+    Valve,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +43,7 @@ class Network:
     warnings: tuple[str, ...] = ()
     """All that was assumed or skipped in reading it."""
     sharing: str = PRO_RATA
+    valves: Columns[Valve] = field(default_factory=lambda: Columns(VALVE, Ids(()), {}))
 
     @staticmethod
     def from_dict(document: Mapping[str, Any], *, limits: Limits = DEFAULT_LIMITS) -> "Network":
@@ -44,11 +59,15 @@ class Network:
         return Network(**parts, warnings=builder.warnings, **builder.header)
 
     @staticmethod
-    def from_records(header: Header, nodes: Iterable[Node], edges: Iterable[Edge]) -> "Network":
-        """Put together a network that was checked before it was stored. Raises KeyError for an unknown end."""
+    def from_records(
+        header: Header, nodes: Iterable[Node], edges: Iterable[Edge], valves: Iterable[Valve] = ()
+    ) -> "Network":
+        """Put together a network that was checked before it was stored. Raises KeyError for an unknown id."""
         node_columns = Columns.of_records(NODE, nodes, {})
         finders = {"node": dict(zip(node_columns.ids, count())).__getitem__}
-        return Network.from_columns(header, {"nodes": node_columns, "edges": Columns.of_records(EDGE, edges, finders)})
+        edge_columns = Columns.of_records(EDGE, edges, finders)
+        valve_columns = Columns.of_records(VALVE, valves, finders | {"edge": edge_columns.ids.position})
+        return Network.from_columns(header, {"nodes": node_columns, "edges": edge_columns, "valves": valve_columns})
 
     @staticmethod
     def from_columns(header: Header, parts: Mapping[str, Any]) -> "Network":
@@ -57,7 +76,7 @@ class Network:
 
     def to_dict(self) -> dict[str, Any]:
         """The network document, with amounts as Decimals."""
-        return write_document(self.header, list(self.node_records()), self.edge_records())
+        return write_document(self.header, list(self.node_records()), self.edge_records(), self.records(VALVE))
 
     def __repr__(self) -> str:
         return f"<Network {self.name or 'without a name'}: {len(self.nodes)} nodes, {len(self.edges)} edges>"

@@ -15,6 +15,7 @@ from massbalance.model.fields import Field, Role, declared, named
 from massbalance.model.kinds import (
     AMOUNT,
     ATTRIBUTES,
+    EDGE_ID,
     FLAG,
     GEOMETRY,
     HOURS,
@@ -80,6 +81,9 @@ class Edge(NamedTuple):
     mttr_hours: _TimeToRepair = None
     geometry: Annotated[Geometry | None, Field(GEOMETRY, "Its shape, as [x, y] points.", headings="wkt geom")] = None
     attributes: _Attributes = None
+    standby: Annotated[
+        bool, Field(FLAG, "With `failed`: it is shut by choice, so repair plans and availability leave it shut.")
+    ] = False
 
     flow: int = 0
     """Negative when it runs from head to tail."""
@@ -118,19 +122,15 @@ class Node(NamedTuple):
         bool, Field(FLAG, "If false, flow leaves it only if it is a source, and enters only if it is a sink.")
     ] = True
     failed: _Failed = False
-    supply: Annotated[int, Field(LIMIT, "The most that a source gives. Null is unlimited.", SOURCE, "maxsupply")] = (
-        ABSENT
-    )
-    demand: Annotated[int, Field(LIMIT, "The most that a sink takes. Null is unlimited.", SINK, "maxdemand")] = ABSENT
+    supply: Annotated[int, Field(LIMIT, "The most that a source gives. Null: no limit.", SOURCE, "maxsupply")] = ABSENT
+    demand: Annotated[int, Field(LIMIT, "The most that a sink takes. Null: no limit.", SINK, "maxdemand")] = ABSENT
     prime_ratio: Annotated[
         Decimal | None, Field(RATIO, "The share of the prime commodity in a source's mixture.", SOURCE)
     ] = None
     x: Annotated[
-        float | None, Field(NUMBER, "Its longitude or easting.", headings="lon long lng longitude easting xcoord")
+        float | None, Field(NUMBER, "Longitude or easting.", headings="lon long lng longitude easting xcoord")
     ] = None
-    y: Annotated[float | None, Field(NUMBER, "Its latitude or northing.", headings="lat latitude northing ycoord")] = (
-        None
-    )
+    y: Annotated[float | None, Field(NUMBER, "Latitude or northing.", headings="lat latitude northing ycoord")] = None
     mttf_hours: _TimeToFailure = None
     mttr_hours: _TimeToRepair = None
     attributes: _Attributes = None
@@ -140,6 +140,9 @@ class Node(NamedTuple):
             whole_number(1, LAST_PRIORITY), "Sinks are served in this order, from 1. Those with none come last.", SINK
         ),
     ] = None
+    stock: Annotated[
+        int, Field(AMOUNT, "What a source holds, in flow times hours. It limits nothing outside `endurance`.", SOURCE)
+    ] = ABSENT
 
     flow: int = 0
     """All that enters the node, its own supply included. Counted only where there is a capacity, otherwise 0."""
@@ -172,6 +175,14 @@ class Node(NamedTuple):
         return 0 < self.flow == self.capacity or 0 < self.supplied == self.supply or 0 < self.delivered == self.demand
 
 
+class Valve(NamedTuple):
+    """It can shut one end of an edge. It is taken to be open, so it does not change the flow."""
+
+    id: Annotated[str, Field(ID, "A valve with none gets EDGE@NODE.", headings="valve valveid name", required=False)]
+    edge: Annotated[str, Field(EDGE_ID, "The edge that it sits on.", headings="link pipe edgeid linkid pipeid")]
+    node: Annotated[str, Field(NODE_ID, "The end at which it sits.", headings="nodeid junction")]
+
+
 class Header(NamedTuple):
     """What is said of a network as a whole."""
 
@@ -197,6 +208,8 @@ def contradictions(values: Mapping[str, Any]) -> list[Fault]:
     """Faults between the clean fields of one edge or node."""
     if values.get("two_way") and values.get("reverse_capacity", ABSENT) != ABSENT:
         return [Fault("is given together with two_way; keep one of them", "reverse_capacity")]
+    if values.get("standby") and not values.get("failed"):
+        return [Fault("is true, so failed must be true too", "standby")]
     if (values.get("x") is None) != (values.get("y") is None):
         return [Fault("is missing; x and y go together", "x" if values.get("x") is None else "y")]
     return []
@@ -214,6 +227,8 @@ class PartType(Generic[Record]):
         """By attribute, in the record's order. They come before its results."""
         self.cell_fields = [field for field in self.fields.values() if field.kind.type not in (list, dict)]
         """Those whose values fit in a table's cell."""
+        self.references = [field for field in self.fields.values() if field.kind.refers_to]
+        """Those that name another part. They never change: a part with other ends is a new part."""
         self._keys = [field.key for field in self.fields.values()]
         self._amounts = [field.key for field in self.fields.values() if field.kind.is_amount]
 
@@ -222,6 +237,10 @@ class PartType(Generic[Record]):
 
     def __reduce__(self) -> str:
         return self.name.upper()  # The name of the one instance, in this module.
+
+    def references_to(self, other: "PartType[Any]") -> list[str]:
+        """The attributes that name a part of that type."""
+        return [field.name for field in self.references if field.kind.refers_to == other.name]
 
     def fields_of(self, role: Role | None) -> list[Field]:
         """Those of a source or a sink, or with None, those of the part itself."""
@@ -242,9 +261,10 @@ class PartType(Generic[Record]):
         return values
 
 
-EDGE, NODE, HEADER = PartType("edge", Edge), PartType("node", Node), PartType("header", Header)
+EDGE, NODE, VALVE = PartType("edge", Edge), PartType("node", Node), PartType("valve", Valve)
+HEADER = PartType("header", Header)
 
-PART_TYPES: tuple[PartType[Any], ...] = (NODE, EDGE)
+PART_TYPES: tuple[PartType[Any], ...] = (NODE, EDGE, VALVE)
 """Each comes after those that it refers to."""
 
 
@@ -257,3 +277,5 @@ class Snapshot(Protocol):
     def nodes(self) -> Iterable[Node]: ...
 
     def edges(self) -> Iterable[Edge]: ...
+
+    def valves(self) -> Iterable[Valve]: ...

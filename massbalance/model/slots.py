@@ -26,6 +26,7 @@ class Slots(Generic[Record]):
         self._later_ids: list[str] = []
         self._later_slots: dict[str, int] = {}
         self._dense_ids: Ids | None = columns.ids
+        self._indexes: dict[str, tuple[Array, Array]] = {}
 
     def find(self, id: str) -> int | None:
         slot = self._later_slots.get(id)
@@ -47,6 +48,17 @@ class Slots(Generic[Record]):
                 return
             self.arrays[name] = self.arrays[name].copy()
         self.arrays[name][slot] = to_cell(self.part.fields[name], value)
+
+    def naming(self, name: str, target: int) -> list[int]:
+        """The slots whose field of that name refers to the target's slot. The first call sorts the column."""
+        column, first = self.arrays[name], len(self._first_ids)
+        if name not in self._indexes:
+            order = np.argsort(column[:first], kind="stable").astype(np.int32)
+            self._indexes[name] = order, column[order]
+        order, targets = self._indexes[name]
+        start, stop = targets.searchsorted(np.array([target, target + 1], targets.dtype))
+        found = np.concatenate([order[start:stop], first + np.flatnonzero(column[first : self.used] == target)])
+        return found[self.present[found]].tolist()  # type: ignore[no-any-return]
 
     def append(self, id: str) -> int:
         """Take a spare slot, which is a hole until `set_present`."""

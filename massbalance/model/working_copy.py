@@ -3,22 +3,25 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from massbalance.model.amounts import ABSENT
 from massbalance.model.columns import Array, Columns, Positions, column_fields, records
-from massbalance.model.draft import Draft, Values
-from massbalance.model.errors import LimitExceeded
+from massbalance.model.draft import Draft, Key, Values
+from massbalance.model.errors import Fault, InvalidEvent, LimitExceeded
+from massbalance.model.fields import Role
 from massbalance.model.ids import MadeIds
 from massbalance.model.network import Network
-from massbalance.model.parts import EDGE, NODE, PART_TYPES, Edge, Node, PartType, Record
+from massbalance.model.parts import EDGE, NODE, PART_TYPES, ROLES, VALVE, Edge, Node, PartType, Record
 from massbalance.model.slots import Slots
 
 Spare = Mapping[PartType[Any], int]
 """How many spare slots each type of part gets."""
 
+_ENDS = "tail", "head"
 _PRESENT = ""
 """In an edit's log, in place of a field's name: the part came or went."""
 
@@ -69,21 +72,35 @@ class WorkingCopy:
             raise KeyError(id)
         return slot
 
-    def edges_at(self, nodes: Sequence[int]) -> Positions:
-        """The slots of the edges that end at any of these nodes. It takes a pass over all edges."""
-        is_wanted = np.zeros(self.nodes.room, np.bool_)
-        is_wanted[nodes] = True
-        edges = self.edges.arrays
-        return np.flatnonzero((is_wanted[edges["tail"]] | is_wanted[edges["head"]]) & self.edges.present).astype(
-            np.int32
-        )
+    def referring_to(self, part: PartType[Any], id: str) -> Iterator[Key]:
+        slot = self.slot(part, id)
+        for other, slots in self.slots.items():
+            for name in other.references_to(part) if slots.count else ():
+                yield from ((other, slots.id_at(found)) for found in slots.naming(name, slot))
 
-    def check_size(self, draft: Draft) -> None:
-        """Raise LimitExceeded if the draft's new parts would make the network too large."""
-        for part, limit in ((EDGE, draft.limits.max_edges), (NODE, draft.limits.max_nodes)):
-            added, removed = draft.count(part)
-            if added and self.slots[part].count + added - removed > limit:
-                raise LimitExceeded(f"the network would have more than the limit of {limit} {part.plural}")
+    def edges_at(self, nodes: Sequence[int]) -> Positions:
+        """The slots of the edges that end at any of these nodes."""
+        return np.array([edge for node in nodes for end in _ENDS for edge in self.edges.naming(end, node)], np.int32)
+
+    def check(self, draft: Draft) -> None:
+        """Raise LimitExceeded or InvalidEvent if the draft leaves the network too large, or with no source or sink."""
+        if draft.added:
+            edges, nodes = draft.limits.max_edges, draft.limits.max_nodes
+            most: dict[PartType[Any], int] = {EDGE: edges, NODE: nodes, VALVE: 2 * edges}
+            for part, limit in most.items():
+                added, removed = draft.count(part)
+                if added and self.slots[part].count + added - removed > limit:
+                    raise LimitExceeded(f"the network would have more than the limit of {limit} {part.plural}")
+        if edited := {id for part, id in (*draft.removed, *draft.written) if part is NODE}:
+            for role in ROLES:
+                self._check_role(draft, role, edited)
+
+    def _check_role(self, draft: Draft, role: Role, edited: set[str]) -> None:
+        had = [id for id in edited if self.value(NODE, id, role.limit) != ABSENT]
+        now = chain(edited, (id for part, id in draft.added if part is NODE))
+        is_kept = not had or any(draft.has(NODE, id) and draft.has_role(id, role) for id in now)
+        if not is_kept and np.count_nonzero(self.nodes.arrays[role.limit] != ABSENT) == len(had):
+            raise InvalidEvent(Fault(f"is the network's last {role.name}; add another first", node_id=min(had)))
 
     def has_room_for(self, draft: Draft) -> bool:
         return all(slots.used + draft.count(part)[0] <= slots.room for part, slots in self.slots.items())

@@ -1,6 +1,7 @@
 """Seeded networks and events that use every feature of the model."""
 
 from decimal import Decimal
+from itertools import count
 
 
 def amount(dice, scale=1, unlimited=0.0):
@@ -49,15 +50,38 @@ def thirsty_network(dice, size, scale=1):
     return document | {"sharing": dice.choice(["pro_rata"] * 4 + ["any"])}
 
 
-def random_event(dice, reference, scale=1, layout=0.08):
+def random_edit(dice, reference, scale):
+    """An event that changes a role, a rule or a field, or removes a node."""
+    node, edge = dice.choice(list(reference.nodes)), dice.choice(list(reference.edges))
+    choices = [
+        {"type": "update", "edge": edge, "two_way": dice.random() < 0.5, "reverse_capacity": None},
+        {"type": "update", "node": node, "through": dice.random() < 0.6},
+        {"type": "set_sharing", "sharing": dice.choice(["pro_rata", "any"])},
+    ]
+    ratio, priority = dice.choice([None, Decimal(dice.randint(0, 10)) / 10]), dice.choice([None, 1, 2, 3])
+    if node in reference.sources:
+        choices += [{"type": "update", "node": node, "prime_ratio": ratio}, {"type": "remove_source", "node": node}]
+    elif node in reference.sinks:
+        choices += [{"type": "update", "node": node, "priority": priority}, {"type": "remove_sink", "node": node}]
+    else:
+        choices.append({"type": "add_source", "node": node, "supply": amount(dice, scale), "prime_ratio": ratio})
+        choices.append({"type": "add_sink", "node": node, "demand": amount(dice, scale, 0.2), "priority": priority})
+    choices.append({"type": "remove_node", "node": node})
+    is_last = [node] in (list(reference.sources), list(reference.sinks))
+    return dice.choice([event for event in choices if not (is_last and event["type"].startswith("remove"))])
+
+
+def random_event(dice, reference, scale=1, layout=0.08, edits=0.0):
     names = list(reference.nodes)
+    if edits and reference.edges and dice.random() < edits:
+        return random_edit(dice, reference, scale)
     if dice.random() < layout or not reference.edges:
         kind = dice.choice(["add_edge", "add_node", "remove_edge" if reference.edges else "add_edge"])
         free = [id for id in map("e{}".format, range(len(reference.edges) + 1)) if id not in reference.edges]
         if kind == "add_edge":
             return {"type": kind} | random_edge(dice, dice.choice(free), [*names, f"n{len(names)}x"], scale)
         if kind == "add_node":
-            return {"type": kind} | random_node(dice, f"n{len(names)}y", scale)
+            return {"type": kind} | random_node(dice, next(id for n in count() if (id := f"n{n}") not in names), scale)
         return {"type": kind, "edge": dice.choice(list(reference.edges))}
     if dice.random() < 0.15:
         limit, terminals = dice.choice([("supply", reference.sources), ("demand", reference.sinks)])

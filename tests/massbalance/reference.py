@@ -3,7 +3,6 @@
 import copy
 import math
 from collections import defaultdict
-from decimal import Decimal
 from fractions import Fraction
 
 import networkx as nx
@@ -37,6 +36,21 @@ class Reference:
                 self.nodes[event["id"]] = fields
             case "remove_edge":
                 del self.edges[event["edge"]]
+            case "remove_node":
+                for table in (self.nodes, self.sources, self.sinks):
+                    table.pop(event["node"], None)
+                self.edges = {id: e for id, e in self.edges.items() if event["node"] not in (e["from"], e["to"])}
+            case "add_source" | "add_sink" as kind:
+                (self.sources if kind == "add_source" else self.sinks)[event["node"]] = fields | {"node": event["node"]}
+            case "remove_source" | "remove_sink" as kind:
+                del (self.sources if kind == "remove_source" else self.sinks)[event["node"]]
+            case "set_sharing":
+                self.sharing = event["sharing"]
+            case "update" if "edge" in event:
+                self.edges[event["edge"]] |= fields | {"reverse_capacity": None}
+            case "update":
+                own = self.nodes if "through" in fields else self.sinks if "priority" in fields else self.sources
+                own[event["node"]] |= fields
             case "set_supply":
                 self.sources[event["node"]] |= fields
             case "set_demand":
@@ -119,6 +133,6 @@ class Reference:
             balance[tail][index] -= 1
             balance[head][index] += 1
         rows = [row for vertex, row in balance.items() if vertex not in ("S", "T")]
-        ratios = [self.sources[head[0]].get("prime_ratio", Decimal(0)) if tail == "S" else 0 for tail, head, _ in arcs]
+        ratios = [self.sources[head[0]].get("prime_ratio") or 0 if tail == "S" else 0 for tail, head, _ in arcs]
         bounds = [(0, capacity) for _, _, capacity in arcs]
         return -linprog([-float(ratio) for ratio in ratios], A_eq=rows, b_eq=np.zeros(len(rows)), bounds=bounds).fun

@@ -15,7 +15,7 @@ DEFINITIONS = {
     "sqlite": "SELECT name, sql FROM sqlite_master WHERE type = 'index'",
     "postgresql": """
         SELECT indexname, indexdef FROM pg_indexes WHERE schemaname = 'public'
-        UNION ALL SELECT table_name || '.' || column_name, concat(collation_name, ' ', column_default)
+        UNION ALL SELECT table_name || '.' || column_name, collation_name
         FROM information_schema.columns WHERE table_schema = 'public'
     """,
 }

@@ -49,7 +49,8 @@ def test_a_restarted_worker_carries_on_from_the_stored_flow(rig):
 
 
 def random_event(dice, document):
-    edge, node = dice.choice(document["edges"])["id"], dice.choice(document["nodes"])["id"]
+    pipe, node = dice.choice(document["edges"]), dice.choice(document["nodes"])["id"]
+    edge = pipe["id"]
     new_edge = {"type": "add_edge", "from": node, "to": dice.randrange(14), "capacity": dice.randint(1, 9)}
     return dice.choice(
         [
@@ -60,6 +61,11 @@ def random_event(dice, document):
             {"type": "set_capacity", "node": node, "capacity": dice.choice([None, 6])},
             {"type": "set_demand", "node": "9", "demand": dice.randint(0, 30)},
             {"type": "remove_edge", "edge": edge},
+            {"type": "remove_node", "node": dice.choice(["2", "3", "10", "11"])},
+            {"type": dice.choice(["add_sink", "remove_sink"]), "node": dice.choice(["2", "3"])},
+            {"type": "update", "node": "0", "prime_ratio": dice.choice([0, 1]), "stock": dice.randrange(9)},
+            {"type": "set_sharing", "sharing": dice.choice(["any", "pro_rata"])},
+            *2 * [{"type": "add_valve", "edge": pipe["id"], "node": pipe["to"]}],
             new_edge | {"two_way": True},
             new_edge | {"id": f"e{dice.randrange(40)}", "attributes": {"roll": dice.random()}},
         ]

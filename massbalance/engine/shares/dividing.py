@@ -68,7 +68,7 @@ def divide(g: Graph, claims: Claims, region: Region, keeps_flow: bool) -> int:
         _close(region, piece)
     if not keeps_flow:
         return 0
-    missed = _restore_flow(g, region, scratch[0])
+    missed = _restore_flow(g, claims, region, scratch[0])
     for block in range(block_count):
         _route_fractions(g, region, order[blocks[block, 0] : blocks[block, 1]])
         _close(region, order[blocks[block, 0] : blocks[block, 1]])
@@ -199,11 +199,18 @@ def _close(region: Region, piece: Positions) -> None:
 
 
 @kernel
-def _restore_flow(g: Graph, region: Region, offered: Amounts) -> int:
-    for v in range(len(region.vertex)):
-        offered[v] = region.sinks.delivered[v]
+def _restore_flow(g: Graph, claims: Claims, region: Region, offered: Amounts) -> int:
+    """Sinks that may share in any way can be off by any amount, so long as no claim could take from a worse one."""
+    arcs, sinks, size = region.arcs, region.sinks, len(region.vertex)
+    for v in range(size):
+        offered[v] = sinks.delivered[v]
     copy_flow(g, region)
     missed = int64(0)
-    for v in range(len(region.vertex)):
-        missed = max(missed, abs(offered[v] - region.sinks.delivered[v]))
+    for v in range(size):
+        claim = g.level[region.vertex[v], CLAIM]
+        if sinks.claim[v] != claim or is_pro_rata(claims, claim):
+            missed = max(missed, abs(offered[v] - sinks.delivered[v]))
+        for a in range(arcs.first[v], arcs.first[v + 1]):
+            if arcs.head[a] < size and g.level[region.vertex[arcs.head[a]], CLAIM] < claim:
+                missed = max(missed, region.units.room[a])
     return missed

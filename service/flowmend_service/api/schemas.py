@@ -24,6 +24,7 @@ class Fault(TypedDict, total=False):
     field: str
     edge_id: str
     node_id: str
+    valve_id: str
     line: int
     item: str
 

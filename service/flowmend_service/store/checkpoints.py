@@ -21,7 +21,7 @@ from massbalance.model.parts import PART_TYPES, Header
 LEAST_PARTS = 10_000
 """A smaller network's rows are read in a moment."""
 
-_VERSION = 1
+_VERSION = 2
 
 
 class Checkpoint(NamedTuple):

@@ -31,7 +31,7 @@ def verify(database: Database, name: str, revision: int | None = None) -> Stored
     try:
         network, ordinals = snapshot.network()
     except KeyError as error:
-        raise WrongFlow(f"an edge ends at node {error}, which is not stored") from None
+        raise WrongFlow(f"a part names {error}, which is not stored") from None
     stored = snapshot.results_of(ordinals)
     demands = Demands(network.nodes.demand, network.nodes.priority, network.decimals)
     found = {

@@ -13,6 +13,7 @@ from flowmend_service.store import parts, tables, uploads
 from flowmend_service.store.networks import Head
 from flowmend_service.store.rows import STORED
 from flowmend_service.store.tables import UNSOLVED
+from massbalance.model import valves
 from massbalance.model.checks import MAX_FAULTS
 from massbalance.model.draft import Base, Draft, Key
 from massbalance.model.errors import InvalidEvent
@@ -20,9 +21,11 @@ from massbalance.model.event_types import EVENT_TYPES, Event
 from massbalance.model.events import parse_events, refusals
 from massbalance.model.kinds import Rules
 from massbalance.model.limits import Limits
-from massbalance.model.parts import EDGE, NODE, Header, PartType
+from massbalance.model.parts import EDGE, PART_TYPES, VALVE, Header, PartType
+from massbalance.model.spellings import other_spellings
 from massbalance.model.working_copy import WorkingCopy
 
+_PART_CALLED = {part.name: part for part in PART_TYPES}
 _LAYOUT_TYPES = [name for name, type in EVENT_TYPES.items() if type.changes_layout]
 
 
@@ -33,15 +36,9 @@ def check_events(connection: Connection, head: Head, request: Sequence[object], 
     if not any(refusals(events, Draft(_base(connection, head, events), limits))):
         return
     # In this order, a revision that is applied meanwhile is seen in one place or the other.
-    doubts = _Doubts(
-        parse_events(_waiting_layout_events(connection, head), Rules(head.decimals, limits.for_accepted_input())),
-        events,
-    )
-    faults = [
-        fault
-        for event, fault in refusals(events, Draft(_base(connection, head, events), limits))
-        if not doubts.cover(event)
-    ]
+    waiting = parse_events(_waiting_layout_events(connection, head), Rules(head.decimals, limits.for_accepted_input()))
+    doubts, draft = _Doubts(waiting, events), Draft(_base(connection, head, events), limits)
+    faults = [fault for event, fault in refusals(events, draft) if not doubts.cover(event)]
     if faults:
         raise InvalidEvent(faults[:MAX_FAULTS])
 
@@ -51,17 +48,19 @@ class _NamedParts:
 
     def __init__(self, connection: Connection, head: Head, events: Sequence[Event]) -> None:
         self._records: dict[Key, Any] = {}
+        named = {key for event in events for key in _named_by(event)}
         for part, stored in STORED.items():
-            ids = {event.id for event in events if event.part is part and event.id is not None}
-            self._records |= {
-                (part, id): record for id, record in parts.by_id(connection, stored, head.id, ids).items()
-            }
+            ids = {spelling for of, id in named if of is part for spelling in (id, *other_spellings(id))}
+            self._records |= {(part, id): row for id, row in parts.by_id(connection, stored, head.id, ids).items()}
 
     def has(self, part: PartType[Any], id: str) -> bool:
         return (part, id) in self._records
 
     def value(self, part: PartType[Any], id: str, name: str) -> Any:
         return getattr(self._records[part, id], name)
+
+    def referring_to(self, part: PartType[Any], id: str) -> Iterable[Key]:
+        return self._records  # The draft picks out those that do.
 
     def first_free_number(self, stem: str) -> int:
         return 1
@@ -73,26 +72,39 @@ def _base(connection: Connection, head: Head, events: Sequence[Event]) -> Base:
 
 
 class _Doubts:
-    """The parts that may or may not be there when a request's turn comes."""
+    """The parts that may or may not be there when a request's turn comes, or may have another role then."""
 
     def __init__(self, waiting: Sequence[Event], own: Sequence[Event]) -> None:
         self._parts = {key for event in waiting for key in _named_by(event)}
         unnamed = (event.values for event in (*waiting, *own) if event.part is EDGE and event.id is None)
         self._stems = {f"{values['tail']}-{values['head']}" for values in unnamed}
+        self._may_have_gone = {
+            dependant
+            for event in (*waiting, *own)
+            if event.type.cascades
+            for dependant in PART_TYPES[PART_TYPES.index(event.part) + 1 :]
+        }
 
     def cover(self, event: Event) -> bool:
         """Whether the event's fault may be none. If so, what the event would have brought is in doubt too."""
-        has_made_id = event.part is EDGE and event.id and self._stems & {event.id, event.id.rpartition("#")[0]}
-        if not has_made_id and (event.part, event.id) not in self._parts:
-            return False
-        self._parts.update(_named_by(event))
-        return True
+        named = {(part, spelling) for part, id in _named_by(event) for spelling in (id, *other_spellings(id))}
+        is_in_doubt = (
+            not named.isdisjoint(self._parts)
+            or any(part is EDGE and self._stems & {id, id.rpartition("#")[0]} for part, id in named)
+            or (event.type.adds and event.part in self._may_have_gone)
+        )
+        if is_in_doubt:
+            self._parts |= named
+        return is_in_doubt
 
 
 def _named_by(event: Event) -> Iterator[Key]:
     if event.id is not None:
         yield event.part, event.id
-    yield from ((NODE, event.values[end]) for end in ("tail", "head") if end in event.values)
+    elif event.part is VALVE:
+        yield VALVE, valves.made_id(event.values["edge"], event.values["node"])
+    for field in event.part.references if event.type.adds else ():
+        yield _PART_CALLED[str(field.kind.refers_to)], event.values[field.name]
 
 
 def _waiting_layout_events(connection: Connection, head: Head) -> Iterable[object]:

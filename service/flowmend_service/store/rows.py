@@ -11,7 +11,7 @@ from sqlalchemy import Table
 from flowmend_service.store import tables
 from massbalance.model import exact_json
 from massbalance.model.fields import Field
-from massbalance.model.parts import EDGE, NODE, PartType, Record
+from massbalance.model.parts import EDGE, NODE, VALVE, PartType, Record
 
 Item = TypeVar("Item")
 Values = tuple[Any, ...]
@@ -59,5 +59,5 @@ def pieces(items: Iterable[Item]) -> Iterator[list[Item]]:
         yield piece
 
 
-EDGES, NODES = Stored(EDGE, tables.edges), Stored(NODE, tables.nodes)
-STORED: dict[PartType[Any], Stored[Any]] = {NODE: NODES, EDGE: EDGES}
+EDGES, NODES, VALVES = Stored(EDGE, tables.edges), Stored(NODE, tables.nodes), Stored(VALVE, tables.valves)
+STORED: dict[PartType[Any], Stored[Any]] = {NODE: NODES, EDGE: EDGES, VALVE: VALVES}

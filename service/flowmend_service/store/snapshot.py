@@ -10,11 +10,11 @@ import numpy as np
 from flowmend_service.store import networks, parts, results
 from flowmend_service.store.database import Database
 from flowmend_service.store.pages import with_results
-from flowmend_service.store.rows import EDGES, NODES, PIECE, STORED, Stored
+from flowmend_service.store.rows import EDGES, NODES, PIECE, STORED, VALVES, Stored
 from massbalance.model.amounts import EXACT
 from massbalance.model.columns import Amounts
 from massbalance.model.network import Network
-from massbalance.model.parts import EDGE, NODE, Edge, Header, Node, PartType, Record
+from massbalance.model.parts import EDGE, NODE, Edge, Header, Node, PartType, Record, Valve
 from massbalance.model.results import Results
 
 Ordinals = dict[PartType[Any], Amounts]
@@ -41,6 +41,9 @@ class StoredSnapshot:
 
     def edges(self) -> Iterator[Edge]:
         return self._records(EDGES)
+
+    def valves(self) -> Iterator[Valve]:
+        return self._records(VALVES)
 
     @cached_property
     def packed(self) -> results.Packed:

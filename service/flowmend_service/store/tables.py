@@ -26,7 +26,7 @@ from sqlalchemy import (
 
 from massbalance.model import exact_json
 from massbalance.model.fields import Field
-from massbalance.model.parts import EDGE, NODE, PartType
+from massbalance.model.parts import EDGE, NODE, VALVE, PartType
 
 OPEN = 2**31 - 1
 """The `until` of a part's current version."""
@@ -205,11 +205,11 @@ def _versions(part: PartType[Any]) -> Table:
         _index(f"{name}_current", "network_id", "ordinal", where=f"until = {OPEN}"),
         _index(f"{name}_past", "network_id", "until", "ordinal", where=f"until < {OPEN}"),
         _index(f"{name}_changed", "network_id", "since", where="since > 0"),
-        _index(f"{name}_failed", "network_id", "until", where="failed"),
+        *([_index(f"{name}_failed", "network_id", "until", where="failed")] if "failed" in part.fields else []),
     )
 
 
-edges, nodes = _versions(EDGE), _versions(NODE)
+edges, nodes, valves = _versions(EDGE), _versions(NODE), _versions(VALVE)
 
 # Flows and deliveries, apart from what the parts are: one event may change ten thousand of them. See `results`.
 results = Table(

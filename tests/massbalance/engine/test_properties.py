@@ -51,10 +51,10 @@ def test_the_prime_flow_is_the_most_that_a_linear_program_finds(seed):
     dice = random.Random(seed)
     flow, first = start(dice, dice.choice(["empty", "saturated"]), prime=True)
     assert float(flow.prime_flow) == pytest.approx(first.most_prime_flow())
-    for events, reference in requests(dice, flow, first, 20):
+    for events, reference in requests(dice, flow, first, 20, edits=0.3):
         flow.apply(events)
         check(flow)
-        assert float(flow.prime_flow) == pytest.approx(reference.most_prime_flow())
+        assert float(flow.prime_flow or 0) == pytest.approx(reference.most_prime_flow())
         assert flow.max_flow == reference.max_flow()
 
 
@@ -63,7 +63,7 @@ def test_a_change_names_all_that_differs_and_another_copy_can_follow_it(seed):
     dice = random.Random(seed)
     flow, first = start(dice, prime=seed % 2 == 1)
     other = Flow.resume(flow.network, flow.results.edge_flow)
-    for events, _ in requests(dice, flow, first, 30, layout=0.2):
+    for events, _ in requests(dice, flow, first, 30, layout=0.2, edits=0.2):
         (edges, nodes), flows = state(flow), flow.edge_flows()
         change = flow.apply(events)
         touched = {
@@ -72,6 +72,8 @@ def test_a_change_names_all_that_differs_and_another_copy_can_follow_it(seed):
         }
         for id in change.removed_edges:
             del edges[id]
+        for id in change.removed(NODE):
+            del nodes[id]
         assert state(flow) == (edges | {e.id: e for e in touched[EDGE]}, nodes | {n.id: n for n in touched[NODE]})
         emptied = {id: 0 for id in change.removed_edges if flows.pop(id)}
         expected = emptied | {id: now for id, now in flow.edge_flows().items() if now != flows.get(id, 0)}
@@ -83,6 +85,7 @@ def test_a_change_names_all_that_differs_and_another_copy_can_follow_it(seed):
                 draft.remove(part, id)
             for record in flow.records(part, change.edited(part)):
                 draft.put(part, record)
+        draft.sharing = flow.parts.sharing
         other.catch_up(draft, partial(flows_by_slot, other, touched[EDGE]))
         check(other)
         assert state(other) == state(flow)
@@ -95,7 +98,7 @@ def test_a_change_names_all_that_differs_and_another_copy_can_follow_it(seed):
 def test_a_what_if_gives_the_events_result_and_changes_nothing(seed):
     dice = random.Random(seed)
     flow, previous = start(dice, prime=seed % 2 == 1)
-    for events, reference in requests(dice, flow, previous, 30):
+    for events, reference in requests(dice, flow, previous, 30, edits=0.3):
         before, deliveries = state(flow), flow.deliveries()
         with contextlib.suppress(UnboundedFlow):  # One that is never applied must leave no trace either.
             flow.what_if(random_events(dice, previous, layout=0))

@@ -178,3 +178,13 @@ def test_an_unfair_flow_is_neither_proved_nor_resumed(priority, flows):
     unfair = Flow.resume(town(10, ("a", 20, 10), ("b", 20, 10), decimals=0, sharing="any").network, np.array(flows))
     with pytest.raises(WrongFlow, match=r"gets flow that node '.' has a better claim to"):
         prove(fair, unfair.results)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_shares_stay_exact_as_parts_roles_priorities_and_the_rule_come_and_go(seed):
+    dice = random.Random(seed)
+    flow, first = start(dice, make=thirsty_network)
+    for events, reference in requests(dice, flow, first, 30, layout=0.4, edits=0.5):
+        flow.apply(events)
+        assert_fair(flow, reference)
+        assert state(Flow.resume(flow.network, flow.results.edge_flow)) == state(flow)

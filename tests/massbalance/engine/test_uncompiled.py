@@ -15,6 +15,7 @@ TESTS = [
     ),
     "engine/test_properties.py::test_a_what_if_gives_the_events_result_and_changes_nothing[1]",
     "engine/test_properties.py::test_a_change_names_all_that_differs_and_another_copy_can_follow_it[1]",
+    *(f"engine/test_shares.py::test_every_event_leaves_each_sink_within_a_unit_of_its_exact_share[{n}]" for n in "01"),
 ]
 
 

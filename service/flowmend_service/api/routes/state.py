@@ -85,6 +85,7 @@ class RowsWanted(BaseModel):
 
 
 class EdgesWanted(RowsWanted):
+    standby: bool | None = Field(None, description="Whether it is shut by choice. Such an edge is `failed` too.")
     kind: str | None = Field(
         None, max_length=256, description="The value of the attribute `kind` or `type`, such as `pump`."
     )
