@@ -1,15 +1,19 @@
 """Time and memory of reading a large grid, beside the standard library merely parsing the same file.
 
+Then the time of a CSV export, beside `csv.writer` on rows that are text already.
+
 python -m benchmarks.formats [SIDE ...]
 """
 
 import csv
+import io
 import json
 import random
 import resource
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from decimal import Decimal
@@ -57,6 +61,17 @@ def measure(work: Callable[[Path], object], path: Path) -> tuple[float, float]:
     return time.process_time() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
+def export_ratio(side: int = 159) -> str:
+    corner = f"n{side - 1}_{side - 1}"
+    network = massbalance.Network.from_dict({"edges": list(grid(side)), "sources": [SOURCE], "sinks": [corner]})
+    snapshot = massbalance.solve(network).snapshot()
+    rows = list(csv.reader(b"".join(massbalance.write(snapshot, "csv")).decode().splitlines()))
+    works = (lambda: list(massbalance.write(snapshot, "csv")), lambda: csv.writer(io.StringIO()).writerows(rows))
+    rounds = [[timeit.Timer(work, "gc.enable()", time.process_time).timeit(1) for work in works] for _ in range(5)]
+    ours, plain = map(min, zip(*rounds, strict=True))
+    return f"CSV export of {len(network.edges):,} edges: {ours:.2f} s, {ours / plain:.1f} times csv.writer"
+
+
 def main(sides: list[int]) -> None:
     print("| File | Edges | `read`, s | Peak, MB | Parsing alone, s | Peak, MB | Time ratio |\n" + "| --- " * 7 + "|")
     fresh_processes = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
@@ -70,6 +85,7 @@ def main(sides: list[int]) -> None:
                 )
                 figures = f"{ours:.1f} | {our_peak:.0f} | {plain:.1f} | {plain_peak:.0f} | {ours / plain:.1f}"
                 print(f"| {path.suffix[1:].upper()} | {4 * side * (side - 1):,} | {figures} |")
+    print(f"\n{export_ratio()}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Builds a network from its parts and gathers every fault on the way. All readers end here."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -104,15 +104,14 @@ class NetworkBuilder(Diagnostics):
 
     def add_edges(self, edges: Iterable[tuple[Any, Place]]) -> None:
         """Take edges, each with the place where it was written."""
-        shape = self._shapes.edge
         for batch in batches(edges):
-            rows, places = zip(*batch, strict=True)
-            if all(issubclass(kind, Mapping) for kind in set(map(type, rows))):
-                names = Counter(chain.from_iterable(rows))
-                if names.keys() <= shape.checks.keys() and all(names[name] == len(rows) for name in shape.required):
-                    self.add_edge_columns({name: [row.get(name) for row in rows] for name in names}, places)
-                    continue
-            self._find_edge_faults(rows, places)
+            self.add_edge_batch(*zip(*batch, strict=True))
+
+    def add_edge_batch(self, edges: Sequence[Any], places: Sequence[Place]) -> None:
+        if columns := self._shapes.edge.columns(edges):
+            self.add_edge_columns(columns, places)
+        else:
+            self._find_edge_faults(edges, places)
 
     def add_edge_columns(
         self, columns: Mapping[str, Column], places: Sequence[Place], *, ids_may_repeat: bool = False
@@ -127,7 +126,7 @@ class NetworkBuilder(Diagnostics):
         if clean and not _may_contradict(clean):
             self._store_edges(clean)
             for name in filter(_AMOUNT_FIELDS.__contains__, clean):
-                for row in np.flatnonzero(np.array(clean[name], np.int64) == 0).tolist():
+                for row in np.flatnonzero(np.array(clean[name], np.int64) == 0).tolist() if 0 in clean[name] else ():
                     label = ("id" in clean and clean["id"][row]) or f"{clean['from'][row]}-{clean['to'][row]}"
                     self._note_zero(columns[name][row], name, label, places[row])
         else:
@@ -149,6 +148,32 @@ class NetworkBuilder(Diagnostics):
                 values["attributes"] = earlier | (values.get("attributes") or {})
             self._set_node_fields(node, values)
         self._refuse_all(faults, at, node_id=node_id)
+
+    def add_node_batch(self, nodes: Sequence[Any], places: Sequence[Place]) -> None:
+        """Like `add_node` for each, and faster where they all have the same fields."""
+        clean = self._plain_columns(self._shapes.node, nodes)
+        ids = clean.pop("id", ())
+        is_new = len(set(ids)) == len(nodes) and self._node_positions.keys().isdisjoint(ids)
+        if not is_new or ("x" in clean) != ("y" in clean):
+            for node, at in zip(nodes, places, strict=True):
+                self.add_node(node, at)
+            return
+        positions = list(map(self._node_positions.__getitem__, ids))
+        self.check_room(nodes=self.node_count)
+        self._declared.update(positions)
+        for name, column in clean.items():
+            self._node_fields[name].update(zip(positions, column, strict=True))
+
+    def add_terminal_batch(self, role: Role, terminals: Sequence[Any], places: Sequence[Place]) -> None:
+        """Like `add_source` or `add_sink` for each, and faster where they all have the same fields."""
+        shape = self._shapes.source if role is SOURCE else self._shapes.sink
+        if clean := self._plain_columns(shape, terminals):
+            for at, row in zip(places, zip(*clean.values(), strict=True), strict=True):
+                self.terminals.add(role.limit, dict(zip(clean, row, strict=True)), at)
+            self.check_room(nodes=self.terminals.count(role.limit))
+        else:
+            for terminal, at in zip(terminals, places, strict=True):
+                self._add_terminal(role.limit, shape, terminal, at)
 
     def add_source(self, source: object, at: Place = None) -> None:
         """Take a source's object, or a bare node id."""
@@ -185,6 +210,18 @@ class NetworkBuilder(Diagnostics):
         placed = valves.placed(self._valves, nodes, edges, self, self.limits.max_id_length)
         self.raise_faults()
         return {"nodes": nodes, "edges": edges, "valves": placed}
+
+    def _plain_columns(self, shape: Shape, rows: Sequence[Any]) -> dict[str, Column]:
+        """The clean fields of some objects. Empty if any has a fault, a null, or an amount that may have become 0."""
+        try:
+            clean = {
+                name: shape.read_column(name, column)
+                for name, column in (shape.columns(rows, alike=True) or {}).items()
+            }
+        except ValueError:
+            return {}
+        is_plain = not any(None in column or (name in _AMOUNT_FIELDS and 0 in column) for name, column in clean.items())
+        return clean if is_plain else {}
 
     def _read(self, shape: Shape, fields: Any, at: Place) -> tuple[dict[str, Any], list[Fault]]:
         values, faults = shape.read(fields)

@@ -7,10 +7,11 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
 from difflib import get_close_matches
-from itertools import chain, repeat
+from itertools import chain, islice, repeat
 from numbers import Integral
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ MAX_FAULTS = 100
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _NESTING = (dict, list, tuple)
 _RATIO_QUANTUM = Decimal("1e-18")
+_UNROUNDED = Context(prec=MAX_PREC)
 
 
 def text(value: object) -> str:
@@ -181,8 +183,12 @@ def plain_amounts(decimals: int, column: Column) -> Column | None:
         return None
     if types == {int}:
         return [value * scale for value in column]
-    rounded = map(EXACT.quantize, column, repeat(EXACT.scaleb(1, -decimals)))
-    return list(map(int, map(EXACT.multiply, rounded, repeat(Decimal(scale)))))
+    return list(map(round, map(_UNROUNDED.multiply, column, repeat(Decimal(scale)))))  # `round` goes half to even.
+
+
+def plain_reals(column: Column) -> Column | None:
+    numbers = _floats(column) if set(map(type, column)) <= {int, float, Decimal} else [math.nan]
+    return numbers if math.isfinite(sum(numbers)) else None
 
 
 def plain_geometries(max_points: int, column: Column) -> Column | None:
@@ -192,10 +198,10 @@ def plain_geometries(max_points: int, column: Column) -> Column | None:
     points = list(chain.from_iterable(lines))
     if set(map(type, points)) != {list} or set(map(len, points)) != {2}:
         return None
-    numbers = list(chain.from_iterable(points))
-    if set(map(type, numbers)) != {float} or not math.isfinite(sum(numbers)):
+    if (numbers := plain_reals(list(chain.from_iterable(points)))) is None:
         return None
-    return [line and list(map(list, line)) for line in column]
+    clean = map(list, zip(numbers[::2], numbers[1::2], strict=True))
+    return [line and list(islice(clean, len(line))) for line in column]
 
 
 def plain_attributes(max_length: int, column: Column) -> Column | None:
@@ -229,6 +235,19 @@ class Shape:
         self.checks = checks
         self.required = frozenset(required)
         self._shortcuts = shortcuts
+
+    def columns(self, rows: Sequence[Any], *, alike: bool = False) -> dict[str, Column] | None:
+        """Objects as a column for each field. None if any has wrong fields or, with `alike`, not all have the same."""
+        if not all(issubclass(kind, Mapping) for kind in set(map(type, rows))):
+            return None
+        names = set().union(*rows)
+        if not self.required <= names <= self.checks.keys():
+            return None
+        if sum(map(len, rows)) == len(names) * len(rows):
+            return {name: list(map(itemgetter(name), rows)) for name in rows[0]}
+        if alike or not all(self.required <= row.keys() for row in rows):
+            return None
+        return {name: [row.get(name) for row in rows] for name in self.checks if name in names}
 
     def read_column(self, name: str, column: Column) -> Column:
         """The clean values of one known field of many objects. Raises ValueError at the first fault."""

@@ -1,7 +1,9 @@
 """The faults and warnings met in reading a network, gathered so that the user hears of them all at once."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from massbalance.model.checks import MAX_FAULTS
 from massbalance.model.errors import Fault, InvalidNetwork
@@ -11,6 +13,19 @@ Place = int | str | tuple[str, int] | None
 
 _EXAMPLES = 3
 _MOST_COUNTED = 10_000
+
+
+class Items(Sequence[Place]):
+    """The places of some members of a list, such as `edges[3]`. Few are ever needed, so they are made on demand."""
+
+    def __init__(self, name: str, indices: range) -> None:
+        self._name, self._indices = name, indices
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __getitem__(self, position: Any) -> Any:
+        return f"{self._name}[{self._indices[position]}]"
 
 
 class Diagnostics:

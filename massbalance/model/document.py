@@ -6,7 +6,8 @@ from typing import Any
 
 from massbalance.model import checks
 from massbalance.model.amounts import from_units, limit_from_units
-from massbalance.model.builder import NetworkBuilder
+from massbalance.model.builder import BATCH_SIZE, NetworkBuilder, batches
+from massbalance.model.diagnostics import Items
 from massbalance.model.errors import InvalidNetwork, quote
 from massbalance.model.fields import Role, named, schema_of, shape_of
 from massbalance.model.kinds import ID, IGNORED, Rules, Schema
@@ -27,19 +28,21 @@ def add_document(document: object, builder: NetworkBuilder) -> None:
     for fault in faults:
         builder.refuse(fault)
 
-    def placed(name: str) -> Iterator[tuple[Any, str]]:
-        return ((part, f"{name}[{index}]") for index, part in enumerate(top.get(name, ())))
+    def placed(name: str) -> Iterator[tuple[list[Any], Items]]:
+        for number, batch in enumerate(batches(top.get(name, ()))):
+            yield batch, Items(name, range(number * BATCH_SIZE, number * BATCH_SIZE + len(batch)))
 
     builder.describe({name: document[name] for name in HEADER.fields if name in top})
-    for node, at in placed("nodes"):
-        builder.add_node(node, at)
-    builder.add_edges(placed("edges"))
-    for source, at in placed("sources"):
-        builder.add_source(source, at)
-    for sink, at in placed("sinks"):
-        builder.add_sink(sink, at)
-    for valve, at in placed("valves"):
-        builder.add_valve(valve, at)
+    for nodes, places in placed("nodes"):
+        builder.add_node_batch(nodes, places)
+    for edges, places in placed("edges"):
+        builder.add_edge_batch(edges, places)
+    for role in (SOURCE, SINK):
+        for terminals, places in placed(f"{role.name}s"):
+            builder.add_terminal_batch(role, terminals, places)
+    for valves, places in placed("valves"):
+        for valve, at in zip(valves, places, strict=True):
+            builder.add_valve(valve, at)
 
 
 def _parts(value: object) -> object:

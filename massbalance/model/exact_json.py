@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from decimal import Context, Decimal, InvalidOperation
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import msgspec
@@ -63,8 +64,10 @@ def member(data: bytes, name: str) -> Any:
 
 def _items(raw: msgspec.Raw, whole: bytes) -> Iterator[Any]:
     items = _decode(_ITEMS, raw)
-    for start in range(0, len(items), _ITEMS_AT_ONCE):
-        yield from _piece(b"[%b]" % b",".join(items[start : start + _ITEMS_AT_ONCE]), whole)
+    texts = (
+        b"[%b]" % b",".join(items[start : start + _ITEMS_AT_ONCE]) for start in range(0, len(items), _ITEMS_AT_ONCE)
+    )
+    return chain.from_iterable(_piece(text, whole) for text in texts)
 
 
 def _piece(text: bytes, whole: bytes) -> Any:

@@ -97,8 +97,8 @@ AMOUNT = Kind(
 )
 LIMIT = replace(AMOUNT, is_limit=True)
 RATIO = Kind(Decimal, {"type": "number", "minimum": 0, "maximum": 1}, _always(checks.ratio))
-NUMBER = Kind(float, {"type": "number"}, _always(checks.real), np.float64, blank=math.nan)
-HOURS = replace(NUMBER, schema={"type": "number", "exclusiveMinimum": 0}, check=_always(checks.hours))
+NUMBER = Kind(float, {"type": "number"}, _always(checks.real), np.float64, math.nan, _always(checks.plain_reals))
+HOURS = replace(NUMBER, schema={"type": "number", "exclusiveMinimum": 0}, check=_always(checks.hours), shortcut=None)
 COUNT = whole_number(1)
 FLAG = Kind(bool, {"type": "boolean"}, _always(checks.flag), np.bool_)
 

@@ -109,13 +109,14 @@ def _layer(
     vocabulary: Vocabulary,
 ) -> _Layer:
     attributes = flat.AttributeColumns(vocabulary, _MAX_ATTRIBUTE_COLUMNS)
-    for batch in batches(parts()):
-        attributes.count(batch)
+    attributes.count(part.attributes for part in parts())
     columns: dict[str, list[Any]] = {name: [] for name in (*types, *attributes.headings)}
     for batch in batches(parts()):
         rows = list(map(values, batch))
         own = ([row.get(name) for row in rows] for name in types)
-        for column, piece in zip(columns.values(), chain(own, attributes.columns(batch)), strict=True):
+        for column, piece in zip(
+            columns.values(), chain(own, attributes.columns(part.attributes for part in batch)), strict=True
+        ):
             column += piece
     return _Layer(vocabulary.part.plural, shape, shapes, columns, types)
 

@@ -1,11 +1,10 @@
 """Edges and nodes as flat rows of values, results included, under the headings that the table readers know."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cached_property
 from itertools import chain
-from operator import attrgetter
 from typing import Any
 
 from massbalance.formats.syntax import cells
@@ -95,16 +94,16 @@ class AttributeColumns:
         self._vocabulary, self._most = vocabulary, most
         self._counts: Counter[str] = Counter()
 
-    def count(self, parts: Sequence[Edge | Node]) -> None:
+    def count(self, attributes: Iterable[Attributes | None]) -> None:
         """Call this for all the parts before anything else."""
-        self._counts.update(chain.from_iterable(filter(None, map(attrgetter("attributes"), parts))))
+        self._counts.update(chain.from_iterable(filter(None, attributes)))
 
     @property
     def headings(self) -> list[str]:
         return [*map(self._vocabulary.heading_for, self._names), *[self._OTHERS] * self._has_others]
 
-    def columns(self, parts: Sequence[Edge | Node]) -> list[list[Any]]:
-        rows = [part.attributes or {} for part in parts] if self._counts else []
+    def columns(self, attributes: Iterable[Attributes | None]) -> list[list[Any]]:
+        rows = [row or {} for row in attributes] if self._counts else []
         columns = [[row.get(name) for row in rows] for name in self._names]
         if self._has_others:
             columns.append([{name: row[name] for name in row if name not in self._names} or None for row in rows])

@@ -1,3 +1,4 @@
+import json
 import random
 from decimal import Decimal, localcontext
 
@@ -161,3 +162,33 @@ def test_colons_and_braces_inside_text_are_no_keys():
     attributes = {"a:b": '{"k": 1, "k": 2}', "k": {"k": "\\"}}
     text = exact_json.dumps(document(edge(attributes=attributes))).replace(b"a:b", b"a\\u003ab")
     assert edges(read(text))["a-b"]["attributes"] == attributes
+
+
+def many(last_node, last_sink):
+    """More alike nodes and sinks than one batch holds, and then these."""
+    listed = [{"id": f"n{number}", "x": number, "y": 0.5} for number in range(300)]
+    sinks = [{"node": node["id"], "demand": 2.5} for node in listed[1:]]
+    edges = [{"from": "n0", "to": "end", "capacity": 1}]
+    return json.dumps({"nodes": [*listed, last_node], "edges": edges, "sources": ["n0"], "sinks": [*sinks, last_sink]})
+
+
+@pytest.mark.parametrize(
+    "node", [{"id": "n7", "x": 1, "y": 1}, {"id": "n299", "x": 1, "y": 1}, {"id": "end", "x": 1, "y": None}]
+)
+def test_a_fault_among_many_alike_nodes_names_its_item(node):
+    assert [fault.item for fault in refusal(many(node, {"node": "end", "demand": 1})).faults] == ["nodes[300]"]
+
+
+def test_a_sink_among_many_alike_ones_is_checked_like_any_other():
+    node = {"id": "end", "x": 1, "y": 1}
+    assert refusal(many(node, {"node": "end", "demand": -1})).faults[0].item == "sinks[299]"
+    assert warned(read(many(node, {"node": "end", "demand": 1e-9})), "rounded to 0", "'end'")
+
+
+@pytest.mark.parametrize(
+    ("written", "units"),
+    [("0.0000025", 2), ("0.0000035", 4), (f"0.0000025{'0' * 100}1", 3), ("1e-999999999", 0), ("0e999999999", 0)],
+)
+def test_an_amount_is_rounded_once_and_half_to_even(written, units):
+    text = f'{{"edges": [{{"from": "a", "to": "b", "capacity": {written}}}], "sources": ["a"], "sinks": ["b"]}}'
+    assert read(text).edges.capacity.tolist() == [units]
