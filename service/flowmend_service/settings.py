@@ -1,5 +1,6 @@
 """Settings, each read from the environment variable FLOWMEND_ and its name. docs/operations.md explains them."""
 
+import re
 from dataclasses import fields
 from functools import cached_property
 from typing import Annotated, Literal, Self
@@ -14,6 +15,8 @@ from massbalance.model.limits import DEFAULT_LIMITS, Limits
 
 MIB = 1 << 20
 _FOR_ANALYSES = AnalysisLimits()
+ORIGIN = re.compile(r"https?://[\w.-]+(:\d+)?", re.ASCII)
+"""It is written into the dashboard's content security policy, so it holds nothing that means something there."""
 
 
 def _default_database_url() -> str:
@@ -27,6 +30,9 @@ class Settings(BaseSettings):
     broker_url: str | None = Field(None, repr=False)
     admin_key: Annotated[SecretStr, Field(min_length=20)] | None = None
     allowed_origins: Annotated[tuple[str, ...], NoDecode] = ()
+    embed_origins: Annotated[tuple[str, ...], NoDecode] = ()
+    tile_url: str | None = Field(None, repr=False)
+    tile_credit: str = ""
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
     warm_bytes: PositiveInt = 1024 * MIB
 
@@ -77,12 +83,28 @@ class Settings(BaseSettings):
             read_broker_url(given)
         return given
 
-    @field_validator("allowed_origins", mode="before")
+    @field_validator("allowed_origins", "embed_origins", mode="before")
     @classmethod
     def _split_origins(cls, given: object) -> object:
         if not isinstance(given, str):
             return given
         return tuple(origin.strip().rstrip("/") for origin in given.split(",") if origin.strip())
+
+    @field_validator("embed_origins")
+    @classmethod
+    def _check_origins(cls, given: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(map(ORIGIN.fullmatch, given)):
+            raise ValueError("each must be a site with no path, such as https://wall.example.com")
+        return given
+
+    @field_validator("tile_url")
+    @classmethod
+    def _check_tile_url(cls, given: str | None) -> str | None:
+        if given is None:
+            return None
+        if not re.match(f"{ORIGIN.pattern}/", given, re.ASCII) or not all(f"{{{axis}}}" in given for axis in "zxy"):
+            raise ValueError("must look like https://tiles.example.com/{z}/{x}/{y}.png")
+        return given
 
     @field_validator("log_level", mode="before")
     @classmethod

@@ -59,7 +59,7 @@ def create_app(context: Context) -> FastAPI:
     app.state.context = context
     for router in ROUTERS:
         app.include_router(router)
-    dashboard.mount(app)
+    dashboard.mount(app, context.settings)
     handle_errors(app)
     app.add_middleware(GZipMiddleware, minimum_size=16_000, compresslevel=1)
     app.add_middleware(HeadMiddleware)
