@@ -105,6 +105,10 @@ def _decimal_mark(value: object) -> str:
     return mark
 
 
+def _one_of(*words: str) -> checks.Check:
+    return lambda value: checks.one_of(words, checks.text(value).strip().lower())
+
+
 def _option(check: checks.Check, help: str, formats: tuple[str, ...] = FORMATS) -> Any:
     return dataclasses.field(default=None, metadata={"check": check, "help": help, "formats": formats})
 
@@ -171,6 +175,16 @@ class ReadOptions:
     crs: str | None = _option(checks.text, "The system of the file's coordinates, such as EPSG:25832.")
     sharing: str | None = _option(
         HEADER.fields["sharing"].check(Rules()), "How sinks share a shortage: pro_rata, the default, or any."
+    )
+    demands: str | None = _option(
+        _one_of("base", "mean", "peak"),
+        "EPANET: base ignores patterns, and is the default; mean and peak apply them.",
+        ("epanet",),
+    )
+    pumps: str | None = _option(
+        _one_of("unlimited", "curve"),
+        "EPANET: unlimited, the default, or curve for what a head curve allows.",
+        ("epanet",),
     )
 
     @classmethod

@@ -42,6 +42,10 @@ class Diagnostics:
         if example is not None and self._counts[message] <= _EXAMPLES:
             self._examples[message].append(example)
 
+    def warn_first(self, message: str) -> None:
+        """Put this before all other warnings."""
+        self._counts = Counter({message: 1, **self._counts})
+
     def refuse(self, fault: Fault, at: Place = None) -> None:
         """Note a fault and carry on, unless there are too many to be worth counting."""
         self.fault_count += 1

@@ -8,6 +8,7 @@ from massbalance.formats.gis.places import Places
 from massbalance.formats.json_document import list_member
 from massbalance.formats.syntax import cells
 from massbalance.formats.tables import exports, flat
+from massbalance.formats.tables.valve_columns import ValveColumns
 from massbalance.formats.tables.vocabulary import EDGES, NODES
 from massbalance.model import document, exact_json
 from massbalance.model.builder import batches
@@ -24,10 +25,11 @@ def write(snapshot: Snapshot) -> Iterator[bytes]:
     elif isinstance(attributes.get("crs"), dict):  # GeoJSON that named its own system goes back in that.
         top["crs"] = attributes["crs"]
     places = Places(snapshot, in_degrees="crs" not in top)
+    valves = ValveColumns(snapshot.valves())
 
     def line(edge: Edge, points: object) -> object:
         values = flat.edge_values(edge, header.decimals) | flat.attribute_values(edge.attributes, EDGES)
-        return _feature("LineString", points, {"part": "edge"} | values)
+        return _feature("LineString", points, {"part": "edge"} | values | valves.values(edge))
 
     def point(node: Node, position: object) -> object:
         values = flat.node_values(node, header.decimals) | flat.attribute_values(node.attributes, NODES)

@@ -21,11 +21,12 @@ from massbalance.formats.gis.extra import library
 from massbalance.formats.gis.places import Places
 from massbalance.formats.syntax import cells
 from massbalance.formats.tables import flat
-from massbalance.formats.tables.vocabulary import EDGES, ENDS, NODES, SHAPEFILE_NAME_LENGTH, Vocabulary
+from massbalance.formats.tables.valve_columns import ValveColumns
+from massbalance.formats.tables.vocabulary import EDGES, ENDS, NODES, SHAPEFILE_NAME_LENGTH, VALVES_AT, Vocabulary
 from massbalance.model import document, exact_json
 from massbalance.model.builder import batches
 from massbalance.model.errors import InvalidInput, quote
-from massbalance.model.parts import Snapshot
+from massbalance.model.parts import Edge, Snapshot
 
 _MAX_ATTRIBUTE_COLUMNS = 200  # A shapefile has room for 255 columns.
 _MAX_TEXT_BYTES = 254  # In a shapefile.
@@ -81,10 +82,13 @@ def _contents(snapshot: Snapshot, *, is_shapefile: bool) -> tuple[list[_Layer], 
     lines = [line and wkb.line(line) for edges in batches(snapshot.edges()) for line in places.lines(edges)]
     points = [point and wkb.point(point) for nodes in batches(snapshot.nodes()) for point in places.points(nodes)]
     of_nodes = {name: type for name, type in flat.NODE_COLUMNS.items() if name not in ("x", "y")}
+    valves = ValveColumns(snapshot.valves())
+
+    def edge_values(edge: Edge) -> dict[str, Any]:
+        return flat.edge_values(edge, decimals) | valves.values(edge)
+
     layers = [
-        _layer(
-            "LineString", lines, snapshot.edges, partial(flat.edge_values, decimals=decimals), flat.EDGE_COLUMNS, EDGES
-        ),
+        _layer("LineString", lines, snapshot.edges, edge_values, flat.EDGE_COLUMNS | valves.types, EDGES),
         _layer("Point", points, snapshot.nodes, partial(flat.node_values, decimals=decimals), of_nodes, NODES),
     ]
     renamed = {}
@@ -160,7 +164,7 @@ def _text(name: str, value: object, is_shapefile: bool) -> str | None:
     if value is None or not is_shapefile:
         return value if value is None or isinstance(value, str) else flat.text(value)
     whole = flat.text(value).encode() if not isinstance(value, str) else cells.guard(value).encode()
-    if len(whole) > _MAX_TEXT_BYTES and name in ("id", *ENDS):
+    if len(whole) > _MAX_TEXT_BYTES and name in ("id", *ENDS, *VALVES_AT):
         raise InvalidInput(f"the id {quote(value)} is longer than a shapefile's {_MAX_TEXT_BYTES} bytes; use gpkg")
     return whole[:_MAX_TEXT_BYTES].decode(errors="ignore")
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from massbalance.formats.syntax import cells
 from massbalance.formats.tables import exports, flat
+from massbalance.formats.tables.valve_columns import ValveColumns
 from massbalance.formats.tables.vocabulary import EDGES, ENDS, NODES, Vocabulary
 from massbalance.model import document, exact_json
 from massbalance.model.builder import batches
@@ -41,14 +42,15 @@ def write(snapshot: Snapshot) -> Iterator[bytes]:
     header.pop("attributes", None)
     graph_keys = _Keys("graph", {name: type(value) for name, value in header.items()})
     node_keys = _Keys("node", _types(flat.NODE_COLUMNS, snapshot.nodes(), NODES))
-    edge_keys = _Keys("edge", _types(flat.EDGE_COLUMNS | {"geometry": str}, snapshot.edges(), EDGES))
+    valves = ValveColumns(snapshot.valves())
+    edge_keys = _Keys("edge", _types(flat.EDGE_COLUMNS | valves.types | {"geometry": str}, snapshot.edges(), EDGES))
 
     def node_element(node: Node) -> str:
         values = flat.node_values(node, decimals) | flat.attribute_values(node.attributes, NODES)
         return f'    <node id="{_escape(node.id)}">{node_keys.data(values)}</node>\n'
 
     def edge_element(edge: Edge) -> str:
-        values = flat.edge_values(edge, decimals) | flat.attribute_values(edge.attributes, EDGES)
+        values = flat.edge_values(edge, decimals) | valves.values(edge) | flat.attribute_values(edge.attributes, EDGES)
         values["geometry"] = edge.geometry and cells.well_known_text(edge.geometry)
         ends = f'source="{_escape(edge.tail)}" target="{_escape(edge.head)}"'
         return f'    <edge id="{_escape(edge.id)}" {ends}>{edge_keys.data(values)}</edge>\n'

@@ -23,6 +23,7 @@ NO_WAY = -1
 """pgRouting's capacity for a direction that does not exist."""
 
 _DITTO_MARKS = frozenset({'"', "''", '""', "\u201d", "\u201c", "\u201e", "\u3003", '-"-', "ditto", "Ditto", "do."})
+_FLOWS = ("capacity", "supply", "demand")
 _HOURS = ("h", "hr", "hrs", "hour", "hours")
 
 
@@ -62,7 +63,9 @@ class CellReader:
             heading, unit, kind = self._roles[role].text, self._column_unit(role), self._fields[role].kind
             if unit and kind is HOURS and unit.lower() not in _HOURS and not self._roles[role].is_named:
                 self._builder.refuse(Fault(f"is in {quote(unit)}, not in hours", heading))
-            if not unit or not kind.is_amount or role.rpartition("_")[2] not in ("capacity", "supply", "demand"):
+            if unit and role.endswith("stock"):
+                self._builder.warn("a stock is in flow times hours, and was not converted to that", quote(heading))
+            if not unit or not kind.is_amount or not role.endswith(_FLOWS):
                 continue
             try:
                 self._take_unit(unit) if units.is_unit(unit) else self._state_unit(unit, heading)
@@ -171,7 +174,7 @@ class CellReader:
             if cells.is_unlimited(cell):
                 return cells.UNLIMITED
             bare, unit = units.split(cell)
-            if unit is None:
+            if unit is None or not role.endswith(_FLOWS):
                 raise
         if not self._column_unit(role) and self._has_bare_numbers(role):
             raise ValueError(f"is {quote(cell)}, but other cells of the column have no unit; give all the same or none")

@@ -13,6 +13,7 @@ import numpy as np
 
 from massbalance.formats.syntax import cells
 from massbalance.formats.tables import exports, flat
+from massbalance.formats.tables.valve_columns import ValveColumns
 from massbalance.formats.tables.vocabulary import EDGES, ENDS, NETWORK_FIELDS, NODE_FIELDS, NODES, Vocabulary
 from massbalance.model import exact_json
 from massbalance.model.amounts import ABSENT, UNLIMITED, from_units
@@ -31,7 +32,7 @@ Texts = Sequence[str]
 
 def write_edges(snapshot: Snapshot) -> Iterator[bytes]:
     """Each row also describes the nodes at its ends, so that the one file holds the whole flow network."""
-    header = snapshot.header
+    header, valves = snapshot.header, ValveColumns(snapshot.valves())
     of_nodes: dict[str, dict[str, str]] = {field: {} for field in NODE_FIELDS}
     for nodes in batches(snapshot.nodes()):
         ids, *others = zip(*nodes, strict=True)
@@ -53,7 +54,9 @@ def write_edges(snapshot: Snapshot) -> Iterator[bytes]:
         texts = {field.key: _texts(field, values[field.name], header.decimals) for field in EDGE.cell_fields}
         for name, (end, by_node) in of_ends.items():
             texts[name] = list(map(by_node.get, values["tail" if end == "from" else "head"], repeat("")))
+        at_ends = list(map(valves.values, edges)) if valves.types else []
         return texts | {
+            **{name: _cells([row[name] for row in at_ends]) for name in valves.types},
             "flow": _amounts(values["flow"], header.decimals, is_limit=False),
             "utilization": _cells(
                 [edge.utilization if edge.flow or edge.capacity == UNLIMITED else 0.0 for edge in edges]
@@ -63,7 +66,9 @@ def write_edges(snapshot: Snapshot) -> Iterator[bytes]:
             **{name: [text] * len(edges) for name, text in of_network.items()},
         }
 
-    yield from _table([*flat.EDGE_COLUMNS, *of_ends, "geometry", *of_network], snapshot.edges, columns, EDGES)
+    yield from _table(
+        [*flat.EDGE_COLUMNS, *of_ends, "geometry", *valves.types, *of_network], snapshot.edges, columns, EDGES
+    )
 
 
 def write_nodes(snapshot: Snapshot) -> Iterator[bytes]:
@@ -84,7 +89,7 @@ def _table(
 
     The headings depend on every part's attributes, so the rows wait in a spool until all have been seen.
     """
-    later = [name for name in names if name in (*vocabulary.fields, *exports.LATER_RESULTS) and exports.is_later(name)]
+    later = list(filter(exports.is_later_column, names))
     first = [name for name in names if name not in later]
     attributes, is_ascii, batch_count = flat.AttributeColumns(vocabulary, _MAX_ATTRIBUTE_COLUMNS), True, 0
     with SpooledTemporaryFile(_SPOOL_BYTES) as spool:

@@ -7,7 +7,7 @@ from typing import Any
 from massbalance.formats.file_builder import FileBuilder
 from massbalance.formats.options import ROADS, ReadOptions
 from massbalance.formats.syntax import cells
-from massbalance.formats.tables import exports, headings
+from massbalance.formats.tables import exports, headings, states, valve_columns
 from massbalance.formats.tables.cell_reader import CellReader
 from massbalance.formats.tables.edge_limits import EdgeLimits
 from massbalance.formats.tables.guesses import Guesses
@@ -16,12 +16,12 @@ from massbalance.formats.tables.look_alikes import LookAlikes
 from massbalance.formats.tables.node_table import add_described_nodes, failed_column
 from massbalance.formats.tables.table import Block, Table
 from massbalance.formats.tables.vocabulary import EDGES, ENDS, NETWORK_FIELDS, NODE_FIELDS
-from massbalance.model.diagnostics import Place
+from massbalance.model.diagnostics import Place, described
 from massbalance.model.errors import Fault, InvalidNetwork, quote
 from massbalance.model.kinds import Rules
 from massbalance.model.parts import EDGE, HEADER
 
-_READ_TOGETHER = {*ENDS, "capacity", "reverse_capacity", "two_way", "failed"}
+_READ_TOGETHER = {*ENDS, "capacity", "reverse_capacity", "two_way", "failed", "standby"}
 _PLAIN_FIELDS = {field.key for field in EDGE.cell_fields} - _READ_TOGETHER
 
 
@@ -65,18 +65,18 @@ def add_edges(table: Table, roles: Roles, options: ReadOptions, builder: FileBui
         edges = ends | limited.columns
         for role in block.columns.keys() & _PLAIN_FIELDS:
             edges[role] = reader.values(block, role)
-        if failed := failed_column(block, reader, limited.shut):
-            edges["failed"] = failed
+        edges |= _states(block, reader, roles, limited.shut, builder)
         if "geometry" in block.columns:
             edges["geometry"] = _where_possible(read_shape, block, "geometry", roles)
-        described = _end_node_columns(block, reader, roles)
+        of_nodes = _end_node_columns(block, reader, roles)
         if any(block.attributes):
             edges["attributes"] = block.attributes
         if limited.turned:
             _turn(edges, limited.turned, with_shapes=limits.shapes_follow_ends)
         builder.add_edge_columns(edges, block.places, ids_may_repeat=True)
         if not builder.fault_count:
-            end_nodes.add(ends, described, block.places)
+            end_nodes.add(ends, of_nodes, block.places)
+            valve_columns.add_valves(block, edges, builder)
     add_described_nodes(end_nodes.described(), builder)
     look_alikes.report(builder)
 
@@ -114,6 +114,25 @@ def _ends(block: Block, reader: CellReader) -> dict[str, list[Any]]:
         return {"from": list(tails), "to": list(heads)}
     ends = {end: reader.values(block, end) for end in ENDS}
     return {end: ["?" if id is None else id for id in ids] if None in ids else ids for end, ids in ends.items()}
+
+
+def _states(
+    block: Block, reader: CellReader, roles: Roles, shut: Sequence[int], builder: FileBuilder
+) -> dict[str, list[Any]]:
+    """The columns `failed` and `standby`, if the table says anything of them."""
+    failed, standby = failed_column(block, reader, shut), reader.values(block, "standby")
+    if failed is None and not any(standby):
+        return {}
+    failed = failed or [None] * len(standby)
+    for row, at in enumerate(block.places):
+        if standby[row] and not failed[row]:
+            failed[row] = True
+            builder.warn("edges on standby start shut; ignore_columns=standby leaves them open", described(at))
+    for role in filter(states.is_state, block.columns):
+        for row, is_closed in enumerate(reader.values(block, role)):
+            if is_closed and standby[row] is None:
+                standby[row] = states.is_by_choice(roles[role].text, block.columns[role][row]) or None
+    return {"failed": failed} | ({"standby": standby} if any(standby) or "standby" in block.columns else {})
 
 
 def _turn(edges: dict[str, list[Any]], rows: Sequence[int], *, with_shapes: bool) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from massbalance.formats.tables.headings import is_export
 from massbalance.formats.tables.table import Table
-from massbalance.formats.tables.vocabulary import ATTRIBUTE_PREFIX, ENDS, Vocabulary
+from massbalance.formats.tables.vocabulary import ATTRIBUTE_PREFIX, ENDS, RESULTS, Vocabulary
 from massbalance.model.diagnostics import Diagnostics
 from massbalance.model.errors import quote
 
@@ -23,7 +23,7 @@ _FIRST_ROLES = {
     *(f"{end}_node_{field}" for end in ENDS for field in _OF_NODES.split()),
     "role",
 }
-LATER_RESULTS = ("unserved",)
+_LATER_RESULTS = ("unserved",)
 
 
 def is_from_first_release(header: Mapping[str, object]) -> bool:
@@ -36,9 +36,14 @@ def is_later(role: str) -> bool:
     return role not in _FIRST_ROLES
 
 
+def is_later_column(name: str) -> bool:
+    """Of the columns that an export writes."""
+    return name in _LATER_RESULTS or (name not in RESULTS and is_later(name))
+
+
 def read_as_first_release(table: Table, vocabulary: Vocabulary, diagnostics: Diagnostics) -> None:
     """If the table is an export, make attributes of the columns that have since become fields."""
     for position, heading in enumerate(table.headings if is_export(table.headings) else ()):
-        if heading in LATER_RESULTS or ((found := vocabulary.look_up(heading)) and is_later(found[0])):
+        if heading in _LATER_RESULTS or ((found := vocabulary.look_up(heading)) and is_later(found[0])):
             table.headings[position] = ATTRIBUTE_PREFIX + heading
             diagnostics.warn("this export is older than some fields, so their columns are attributes", quote(heading))

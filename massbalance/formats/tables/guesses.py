@@ -10,7 +10,7 @@ from massbalance.formats.tables import directions, exports, headings, states
 from massbalance.formats.tables.cell_reader import CellReader
 from massbalance.formats.tables.headings import Heading, Roles
 from massbalance.formats.tables.table import Records, Table
-from massbalance.formats.tables.vocabulary import ENDS, PER_LANE, Vocabulary, stem
+from massbalance.formats.tables.vocabulary import ENDS, PER_LANE, VALVES_AT, Vocabulary, stem
 from massbalance.model.errors import quote
 
 _NOTES = {
@@ -21,7 +21,7 @@ _NOTES = {
     "unit": "the unit of the amounts",
 }
 _FOR_EACH_LANE = re.compile(r"(?:/|per) ?(?:lane|ln)\b", re.IGNORECASE)
-_BY_HEADING_ALONE = ("id", "capacity", "geometry", "ends", "both_x", "both_y", "role", *ENDS)
+_BY_HEADING_ALONE = ("id", "capacity", "geometry", "ends", "both_x", "both_y", "role", *ENDS, *VALVES_AT)
 
 
 class Guesses:

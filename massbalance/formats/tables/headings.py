@@ -10,6 +10,7 @@ from massbalance.formats.tables.vocabulary import (
     ENDS,
     NODES,
     RESULTS,
+    VALVES_AT,
     Vocabulary,
     squeeze,
     stem,
@@ -56,6 +57,8 @@ def edge_roles(headings: Sequence[str], options: ReadOptions, *, find_ends: bool
     """Raises InvalidNetwork if a column that the options name is not there, or two columns have the same claim."""
     roles = _all_named(headings, EDGES, options.named_edge_columns)
     settled = {*roles, *(() if find_ends and "ends" not in roles else (*ENDS, "ends"))}
+    if not is_export(headings):
+        settled.update(VALVES_AT)
     if roles.keys() & set(ENDS):
         settled.add("ends")
     if roles.keys() & {"one_way", "direction", "directed"}:

@@ -9,10 +9,11 @@ from massbalance.model.errors import quote
 _OPEN = "open opened active inservice operational operating working enabled online available ok normal running inuse"
 _OPEN += " existing inoperation live up cv offen inbetrieb ouvert enservice abierto"
 _CLOSED = "closed close shut inactive outofservice notinservice oos failed broken burst disabled offline down blocked"
-_CLOSED += " unavailable isolated abandoned retired removed decommissioned mothballed disused planned proposed"
-_CLOSED += " construction underconstruction underrepair cancelled geschlossen ausserbetrieb fermé horsservice cerrado"
+_CLOSED += " unavailable isolated underrepair geschlossen ausserbetrieb fermé horsservice cerrado"
+_BY_CHOICE = "standby abandoned retired removed decommissioned mothballed disused planned proposed construction"
+_BY_CHOICE += " underconstruction cancelled"
 
-IS_CLOSED = dict.fromkeys(_OPEN.split(), False) | dict.fromkeys(_CLOSED.split(), True)
+IS_CLOSED = dict.fromkeys(_OPEN.split(), False) | dict.fromkeys(f"{_CLOSED} {_BY_CHOICE}".split(), True)
 """By word."""
 
 
@@ -31,6 +32,11 @@ def true_is_closed(heading: str) -> bool:
     return any(
         word.startswith(name) if len(heading) == 10 else word == name for word in ("failed", *NOT_WORKING.split())
     )
+
+
+def is_by_choice(heading: str, cell: object) -> bool:
+    """Of a cell that says closed: whether nothing is broken. WNTR's `initial_status` is an EPANET link's."""
+    return cells.word(cell) in _BY_CHOICE.split() or stem(heading) in ("initialstatus", "initialst", "abandoned")
 
 
 def reader(heading: str) -> Callable[[object], bool | None]:

@@ -16,6 +16,8 @@ ENDS = ("from", "to")
 NODE_FIELDS = tuple(field.key for field in NODE.cell_fields[1:])
 NETWORK_FIELDS = tuple(field.key for field in HEADER.cell_fields if field.key not in ("name", "unit"))
 """Those that bear on the flow. An edge table may hold them, as `network_decimals`."""
+VALVES_AT = {f"{end}_valve": end for end in ENDS}
+"""Only exports have these roles."""
 RESULTS = ("flow", "utilization", "in_cut", "supplied", "delivered", "unserved")
 ATTRIBUTE_PREFIX = "attributes."
 SHAPEFILE_NAME_LENGTH = 10
@@ -156,6 +158,7 @@ EDGES = Vocabulary(
         "both_y": _AXES["y"],
         **_end_node_headings("from", 1),
         **_end_node_headings("to", 2),
+        **{role: squeeze(role) for role in VALVES_AT},
         **{f"network_{key}": f"network{squeeze(key)}" for key in NETWORK_FIELDS},
     },
     likely={

@@ -4,18 +4,20 @@ import io
 import re
 from array import array
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
+from massbalance.formats.syntax import cells
 from massbalance.formats.syntax.text import lines
 from massbalance.model.diagnostics import Diagnostics
 from massbalance.model.errors import Fault, InvalidNetwork, quote
 
 # EPANET takes any word that begins with a keyword for that keyword; these are as short as its own.
-_READ = ("JUNC", "RESE", "TANK", "PIPE", "PUMP", "VALV", "DEMA", "STAT", "OPTI", "COOR", "VERT", "CONT", "RULE", "EMIT")
-_SKIPPED = (
-    *("TITL", "TAGS", "PATT", "CURV", "ENER", "QUAL", "SOUR", "REAC", "MIXI", "TIME", "REPO", "LABE", "BACK"),
-    *("ROUG", "LEAK"),
+_READ = (
+    *("JUNC", "RESE", "TANK", "PIPE", "PUMP", "VALV", "DEMA", "STAT", "PATT", "CURV", "OPTI", "COOR", "VERT"),
+    *("CONT", "RULE", "EMIT"),
 )
+_SKIPPED = ("TITL", "TAGS", "ENER", "QUAL", "SOUR", "REAC", "MIXI", "TIME", "REPO", "LABE", "BACK", "ROUG", "LEAK")
 _WORD = re.compile(r'"([^"]*)"?|(\S+)')
 _WORD_BETWEEN_BLANKS = re.compile(r'"([^"]*)"?|(\S++(?:[^\S \t]++\S++)*+)')
 
@@ -26,6 +28,19 @@ class Row(NamedTuple):
 
     def word(self, index: int) -> str:
         return self.words[index] if index < len(self.words) else ""
+
+    def number(self, index: int, name: str, diagnostics: Diagnostics, *, signed: bool = False) -> Decimal:
+        """0 if it has been refused."""
+        try:
+            if not self.word(index):
+                raise ValueError("is missing")
+            number = cells.number(self.words[index])
+            if number < 0 and not signed:
+                raise ValueError(f"is {quote(number)}; it cannot be negative")
+        except ValueError as error:
+            diagnostics.refuse(Fault(f"of {quote(self.words[0])} {error}", name), self.line)
+            return Decimal(0)
+        return number
 
 
 class Section:
@@ -45,6 +60,36 @@ class Section:
     def append(self, number: int, line: str) -> None:
         self._numbers.append(number)
         self._text += f"{line}\n".encode()
+
+
+class Series:
+    """The patterns or the curves of a file. Only those that are asked for are read as numbers."""
+
+    def __init__(self, section: Section, kind: str) -> None:
+        self._kind = kind
+        self._rows: dict[str, list[Row]] = {}
+        self._read: dict[str, list[Decimal]] = {}
+        for row in section:
+            self._rows.setdefault(row.words[0], []).append(row)
+
+    def __contains__(self, id: str) -> bool:
+        return id in self._rows
+
+    def numbers(self, id: str, user: Row, diagnostics: Diagnostics) -> list[Decimal]:
+        """A pattern's multipliers, or a curve's x and y in turn. Empty if it has been refused."""
+        if id not in self._read:
+            if id not in self._rows:
+                detail = f"of {quote(user.words[0])} is {quote(id)}, which the file does not define"
+                diagnostics.refuse(Fault(detail, self._kind), user.line)
+                return []
+            faults_before = diagnostics.fault_count
+            numbers = [
+                row.number(index, self._kind, diagnostics, signed=True)
+                for row in self._rows[id]
+                for index in ((1, 2) if self._kind == "curve" else range(1, len(row.words)))
+            ]
+            self._read[id] = numbers if diagnostics.fault_count == faults_before else []
+        return self._read[id]
 
 
 def _words(line: str) -> list[str]:

@@ -7,6 +7,7 @@ import random
 import re
 import sys
 import zipfile
+import zlib
 from types import SimpleNamespace
 
 import massbalance
@@ -58,6 +59,13 @@ _NASTY = [
         b"mttr_hours",
         b"type",
         b"decimals",
+        b"status",
+        b"oneway",
+        b"direction",
+        b"standby",
+        b"priority",
+        b"from_valve",
+        b"Total",
     ),
 ]
 _VALUES = [
@@ -87,6 +95,8 @@ _OPTIONS = [
     {"decimals": 0},
     {"tolerance": 1},
     {"decimal_mark": ","},
+    {"demands": "peak", "pumps": "curve"},
+    {"default_capacity": "roads"},
     *[{}] * 10,
 ]
 
@@ -149,8 +159,12 @@ def is_accepted(file, **options):
         exact_json.dumps([str(error), *(fault.as_dict() for fault in error.faults)])
         return False
     exact_json.dumps(network.warnings)
-    snapshot = SimpleNamespace(header=network.header, nodes=network.node_records, edges=network.edge_records)
-    written = {format: b"".join(massbalance.write(snapshot, format)) for format in WRITERS}
+    snapshot = SimpleNamespace(
+        header=network.header, nodes=network.node_records, edges=network.edge_records, valves=list
+    )
+    is_sampled = zlib.crc32(file + (options.get("nodes") or b"")) % 10 == 0  # GDAL is slow to start on a file.
+    formats = [format for format in WRITERS if is_sampled or format not in ("gpkg", "shapefile")]
+    written = {format: b"".join(massbalance.write(snapshot, format)) for format in formats}
     assert massbalance.read(written["json"]).to_dict() == network.to_dict()
     return True
 

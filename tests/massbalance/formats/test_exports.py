@@ -67,7 +67,7 @@ def random_network(seed):
                 {"from": tail, "to": head, "capacity": dice.choice([None, amount(), amount()])} | way_back() | common()
                 for tail, head in ends
             ],
-            "sources": [{"node": id, "supply": amount()} | some(prime_ratio="0.125") for id in ids[:3]],
+            "sources": [{"node": id, "supply": amount()} | some(prime_ratio="0.125", stock=amount()) for id in ids[:3]],
             "sinks": [{"node": id} | some(demand=amount()) | some(priority=2) for id in ids[-3:]],
             "sharing": dice.choice(["any", "pro_rata"]),
         }
@@ -260,3 +260,23 @@ def test_the_first_releases_columns_keep_their_places(format, ending):
     files = (folder / f"town.{ending}").read_bytes(), export(read(folder / "town.json"), format)
     then, now = (file.decode().replace("attributes.", "").splitlines()[0] for file in files)
     assert now.startswith(f"{then},part")
+
+
+@pytest.mark.parametrize("format", WHOLE_FORMATS)
+def test_valves_stocks_and_standby_come_back(format):
+    places = [("v1", "p", "a"), ("v2", "p", "a"), ("007", "p", "b"), (" =x", "q", "b"), ("[1]", "loop", "b")]
+    network = Network.from_dict(
+        {
+            "edges": [
+                {"id": "p", "from": "a", "to": "b", "capacity": 5, "attributes": {"from_valve": "no"}},
+                {"id": "q", "from": "a", "to": "b", "capacity": 5, "failed": True, "standby": True},
+                {"id": "loop", "from": "b", "to": "b", "capacity": 5},
+            ],
+            "sources": [{"node": "a", "stock": 12.5}],
+            "sinks": ["b"],
+            "valves": [{"id": id, "edge": edge, "node": node} for id, edge, node in places],
+        }
+    )
+    again, document = read(export(network, format)).to_dict(), network.to_dict()
+    assert sorted(again.pop("valves"), key=str) == sorted(document.pop("valves"), key=str)
+    assert again == document

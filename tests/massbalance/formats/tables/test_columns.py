@@ -280,3 +280,27 @@ def test_a_priority_counts_for_a_sink_that_the_options_name_and_for_no_junction(
     network = read("from,to,capacity\na,hub,5\nhub,b,5", "id,priority\nb,1\nhub,2", sharing="any", **A_TO_B)
     assert (sinks(network), network.sharing) == ({"b": {"demand": None, "priority": 1}}, "any")
     assert warned(network, "not sinks", "'hub'")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("status", ["burst", "Abandoned"]),
+        ("failed,standby", ["1,", ",yes"]),
+        ("failed,initial_status", ["1,", ",Closed"]),
+    ],
+)
+def test_what_is_shut_by_choice_is_on_standby(heading, cells):
+    found = edges(read(parallel(heading, *cells), **A_TO_B)).values()
+    assert [(edge["failed"], "standby" in edge) for edge in found] == [(True, False), (True, True)]
+
+
+def test_a_stock_in_another_unit_is_not_taken_quietly():
+    table = "from,to,capacity (l/s)\na,b,5"
+    assert read(table, "id,stock\na,40", **A_TO_B).to_dict()["sources"][0]["stock"] == 40
+    assert warned(read(table, "id,stock (m3)\na,40", **A_TO_B), "flow times hours", "'stock (m3)'")
+    assert nodes(read(table, "id,stock\na,40 m3", **A_TO_B))["a"] == {"attributes": {"stock": "40 m3"}}
+
+
+def test_only_an_export_has_its_valves_among_its_edges():
+    assert edges(read(parallel("from_valve", "yes"), **A_TO_B))["a-b"]["attributes"] == {"from_valve": "yes"}
