@@ -5,17 +5,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test test-faults lint soak bench check-install check-versions pins
+.PHONY: run test test-faults kernels lint soak bench check-install check-versions pins
 
 run: .venv/has-flowmend
 	$(BIN)/flowmend serve --demo $(ARGS)
 
-test: .venv/has-test-extra
+test: kernels
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m "not faults" $(ARGS)
 
 # These wait for much of their time, so there are more processes than two cores would get.
-test-faults: .venv/has-test-extra
+test-faults: kernels
 	$(BIN)/pytest --numprocesses 3 --dist worksteal -m faults $(ARGS)
+
+# Once, instead of in each of the tests' processes.
+kernels: .venv/has-test-extra
+	$(BIN)/python -c "from massbalance.analyses import warm_up; warm_up()"
 
 lint: .venv/has-lint-extra
 	$(BIN)/ruff check .
@@ -24,7 +28,7 @@ lint: .venv/has-lint-extra
 	$(BIN)/lint-imports
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
 
-soak: .venv/has-test-extra
+soak: kernels
 	$(BIN)/pytest --capture=no tests/system/soak.py $(ARGS)
 
 bench: .venv/has-bench-extra

@@ -45,14 +45,13 @@ def serve(
         if demo:
             _add_demo(database)
         if settings.broker_url:
-            enqueue: tasks.Enqueue = stack.enter_context(
-                closing(tasks.Mailbox(tasks.Publisher(settings.broker_url), "publisher"))
-            )
+            publisher = tasks.Mailbox(tasks.Publisher(settings.broker_url), "publisher")
+            context = Context(settings, database, stack.enter_context(closing(publisher)))
         else:
-            from flowmend_worker.embedded import embedded_workers
+            from flowmend_worker.embedded import embedded_workers, notice
 
-            enqueue = stack.enter_context(embedded_workers(database, settings))
-        Server(Context(settings, database, enqueue), host, port).run()
+            context = Context(settings, database, stack.enter_context(embedded_workers(database, settings)), notice)
+        Server(context, host, port).run()
 
 
 @commands.command()

@@ -40,11 +40,14 @@ def solve(
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON, with the whole cut.")] = False,
 ) -> None:
     """Find the maximum flow and the bottleneck of a network file, with no server."""
+    from massbalance.analyses.first_start import without_waiting  # It imports Numba, which other commands can spare.
+
     format = _output_format(out, out_format, file)
     with plain_errors():
         network = file.read()
         failures = part_events(network, "fail", fail, fail_node)
-        with progress(f"Solving {len(network.edges):,} edges (the first run also compiles the engine)"):
+        doing = f"Solving {len(network.edges):,} edges (the first large network also compiles the engine)"
+        with progress(doing), without_waiting(len(network.edges)):
             flow = massbalance.solve(network)
             before = flow.apply(failures).previous_max_flow if failures else None
             report = _report(flow, before)

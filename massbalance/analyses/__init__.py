@@ -103,8 +103,12 @@ def request_schema() -> Schema:
 
 def warm_up() -> None:
     """Compile the engine's kernels and those of the analyses, or load them from the cache."""
+    from massbalance.analyses.first_start import note_cached
+
     edges = [{"from": "a", "to": "b", "capacity": 1, "mttf_hours": 1}]
     flow = solve(Network.from_dict({"edges": edges, "sources": ["a"], "sinks": [{"node": "b", "demand": 2}]}))
     flow.what_if([{"type": "fail", "node": "b"}])
     analyze(flow, "criticality")
     analyze(flow, "availability", horizon_hours=1, runs=1)
+    analyze(flow, "worst_case")
+    note_cached()

@@ -11,6 +11,7 @@
     rewire          adding arcs and vertices in place
     extract         how arcs become results again
     steps, solver   the operations, and the Python class around them
+    calls           how it calls them, compiled or not
     invariants      a checker of all that the kernels promise each other
 
 Importing this package does not import Numba; importing its modules does.

@@ -3,15 +3,19 @@
 import hashlib
 import inspect
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 import platformdirs
+from numba.core.caching import UserProvidedCacheLocator
+from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,7 +30,7 @@ def record_type(*fields: tuple[str, str]) -> np.dtype[Any]:
 
 
 _ENGINE = Path(__file__).parent
-_WITHOUT_KERNELS = ("__init__.py", "invariants.py", "solver.py")
+_WITHOUT_KERNELS = ("__init__.py", "calls.py", "invariants.py", "solver.py")
 
 
 def kernel(function: Function) -> Function:
@@ -41,14 +45,47 @@ def inline(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compile a function that Python may call, or that allocates. It is cached, together with all that it calls."""
-    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    folder = cache_folder(Path(inspect.getfile(function)).parent)
     if folder is None:
         return _compile(function, _nrt=True)
-    users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    config = numba.config
+    users_choice = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(folder), f"{__name__}.{_Locator.__name__}"
     try:
         return _compile(function, _nrt=True, cache=True)
     finally:
-        numba.config.CACHE_DIR = users_choice
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = users_choice
+
+
+def direct(function: Function, *examples: object) -> Function:
+    """An entry's machine code for arguments like these, and no others. Choosing it takes longer than most events."""
+    return cast(Any, function).compile(tuple(map(numba.typeof, examples))) if is_jitted(function) else function
+
+
+def uncompiled(module: ModuleType) -> Any:
+    """A stand-in for a module of kernels, whose functions run as plain Python, as do all that they call."""
+    return SimpleNamespace(**_plain_globals(module.__name__))
+
+
+@cache
+def _plain_globals(module: str) -> dict[str, Any]:
+    names = dict(vars(sys.modules[module]))
+    for name, value in names.items():
+        if is_jitted(value) or (isinstance(value, FunctionType) and value.__module__ == module):
+            plain = getattr(value, "py_func", value)
+            its_own = names if plain.__module__ == module else _plain_globals(plain.__module__)
+            names[name] = FunctionType(plain.__code__, its_own, name, plain.__defaults__)
+        elif isinstance(value, ModuleType) and value.__name__.startswith(f"{__package__}."):
+            names[name] = uncompiled(value)
+    return names
+
+
+class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
+    """Leaves the source's path out of the cache's, so that another installation of the same kernels finds them."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return Path(py_file).parent.name
 
 
 def _compile(function: Function, **options: bool) -> Function:
@@ -56,7 +93,7 @@ def _compile(function: Function, **options: bool) -> Function:
 
 
 @cache
-def _cache_folder(package: Path) -> Path | None:
+def cache_folder(package: Path) -> Path | None:
     """A writable folder named after the kernels' sources, or None.
 
     Numba notices a change only in a function's own file, and would go on running the old code of its callees.

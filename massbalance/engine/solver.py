@@ -6,11 +6,9 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from massbalance.engine import intset, steps
+from massbalance.engine import calls, intset, steps
 from massbalance.engine.bounds import new_bounds
-from massbalance.engine.build import build_graph
 from massbalance.engine.graph import SOURCE, enlarged, with_levels, without_levels
-from massbalance.engine.handle import hold
 from massbalance.engine.shares import upkeep
 from massbalance.model.amounts import ABSENT, EXACT, UNLIMITED
 from massbalance.model.columns import Amounts, Flags, Positions, is_empty
@@ -65,10 +63,11 @@ class Solver:
         }
         """The slots of the sources that have a ratio."""
         self.bounds = new_bounds(parts, root, len(ranked), split)
-        self.graph = build_graph(self.bounds)
+        self.graph = calls.build_graph(self.bounds)
         self.results = Results.zeros(parts.edges.room, parts.nodes.room)
         """By slot."""
         self._due = intset.new(parts.edges.room + parts.nodes.room)
+        self._one_part = np.zeros(1, np.int64)
         self._shared_as: str | None = None
         """The rule of sharing by which the graph's levels hold, if they do."""
         self._take_hold()
@@ -110,6 +109,11 @@ class Solver:
     def rebalance(self, edit: Edit) -> Report:
         """Follow an edit with the best flow."""
         return self._run(steps.REBALANCE, self._affected(edit))
+
+    def rebalance_edge(self, slot: int) -> Report:
+        """The same, for an edit of that one edge."""
+        self._one_part[0] = slot
+        return self._run(steps.REBALANCE, self._one_part)
 
     def adopt(self, edit: Edit, edges: Positions, flows: Amounts) -> Report:
         """Follow an edit, or its undoing, with flows that the caller knows to be the best and free of loops."""
@@ -161,21 +165,24 @@ class Solver:
 
     def _take_hold(self) -> None:
         """Keep what is slow to make each time."""
-        self._handle = hold(self.graph, self.bounds, self.results, self._due)
+        self._calls = calls.hold(self.graph, self.bounds, self.results, self._due)
         self._excess, self._visits = self.graph.vertices["excess"], self.graph.tally["visits"]
 
     def _run(self, operation: int, parts: Amounts, *, shares: bool = True) -> Report:
-        visits = self.visits
-        while (outcome := steps.run(self._handle, operation, parts)) > 0:
+        if not self._calls.is_compiled and calls.use_compiled.is_set():
+            self._take_hold()
+        visits = self._visits.item(0)
+        while (outcome := self._calls.run(self._calls.handle, operation, parts)) > 0:
             self.graph = enlarged(self.graph, outcome)
             self._take_hold()
-        steps.tidy(self._handle)
+        self._calls.tidy(self._calls.handle)
         edited = parts if operation in (steps.REBALANCE, steps.ADOPT) else parts[:0]
         if outcome == steps.UNBOUNDED:
             self._shared_as = None
-        elif shares:
+        elif shares and (len(self.graph.level) or self._shared_as != self.parts.sharing):
             self._share(operation, edited)
-        return Report(*steps.finish(self._handle, edited), self.visits - visits, outcome != steps.UNBOUNDED)
+        differences = self._calls.finish(self._calls.handle, edited)
+        return Report(*differences, self._visits.item(0) - visits, outcome != steps.UNBOUNDED)
 
     def _share(self, operation: int, edited: Amounts) -> int:
         """Move the flow to the sinks that have the best claims. Returns the most that an adopted one is off."""
@@ -185,12 +192,12 @@ class Solver:
             if self._claims_differ() != bool(len(self.graph.level)):
                 self.graph = without_levels(self.graph) if len(self.graph.level) else with_levels(self.graph)
                 self._take_hold()
-        most = 0
+        most, keeps_flow = 0, operation == steps.ADOPT
         while len(self.graph.level):
-            missed = upkeep.restore(self._handle, sharing == PRO_RATA, since, edited, operation == steps.ADOPT)
+            missed = self._calls.restore(self._calls.handle, sharing == PRO_RATA, since, edited, keeps_flow)
             if missed == upkeep.UNDISTURBED:
                 break
-            steps.tidy(self._handle)
+            self._calls.tidy(self._calls.handle)
             most, since = max(most, missed), upkeep.AFTER_DIVIDING
         return most
 

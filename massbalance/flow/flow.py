@@ -15,6 +15,7 @@ from massbalance.model.amounts import ABSENT, EXACT, from_units
 from massbalance.model.columns import Amounts, Positions
 from massbalance.model.draft import Draft
 from massbalance.model.errors import WrongFlow
+from massbalance.model.event_types import reported
 from massbalance.model.events import apply_events, parse_events
 from massbalance.model.kinds import Rules
 from massbalance.model.limits import DEFAULT_LIMITS, Limits
@@ -45,6 +46,7 @@ Amount = Decimal | int | float | str | None
 Events = Iterable[Mapping[str, Any]]
 
 _UNCHANGED: Any = object()
+_REPORTED = {"fail": reported(EDGE, failed=True), "repair": reported(EDGE, failed=False)}
 
 
 def solve(network: Network, start: Literal["empty", "saturated"] = "empty") -> "Flow":
@@ -158,10 +160,10 @@ class Flow:
 
     def fail(self, *, edge: str | int | None = None, node: str | int | None = None) -> Change:
         """Close an edge or a node. It remembers its capacity."""
-        return self.apply([{"type": "fail", "edge": edge, "node": node}])
+        return self._report("fail", edge, node)
 
     def repair(self, *, edge: str | int | None = None, node: str | int | None = None) -> Change:
-        return self.apply([{"type": "repair", "edge": edge, "node": node}])
+        return self._report("repair", edge, node)
 
     def set_capacity(
         self,
@@ -271,16 +273,28 @@ class Flow:
         self._forget_demands(edit)
         return edit
 
+    def _report(self, event_type: str, edge: str | int | None, node: str | int | None) -> Change:
+        """A known edge needs none of the checks of an event, which would take longer than most re-balancing."""
+        began, solver = perf_counter(), self._solver
+        slot = solver.parts.edges.find(edge) if node is None and type(edge) is str else None
+        if slot is None:
+            return self.apply([{"type": event_type, "edge": edge, "node": node}])
+        value, edit = solver.value, solver.parts.set_flags(solver.parts.edges, slot, _REPORTED[event_type])
+        return self._change(edit, solver.rebalance_edge(slot), value, began)
+
     def _apply(self, draft: Draft) -> "tuple[Change, Edit, Report]":
         began, value = perf_counter(), self._solver.value
         self.parts.check(draft)
         edit = self._commit(draft)
         report = self._solver.rebalance(edit)
+        return self._change(edit, report, value, began), edit, report
+
+    def _change(self, edit: Edit, report: "Report", value_before: int, began: float) -> Change:
         if not report.is_bounded:
             error = explain(self.network)
             self._undo(edit, report)
             raise error
-        return Change(self.parts, report, (value, self._solver.value), perf_counter() - began, edit), edit, report
+        return Change(self.parts, report, (value_before, self._solver.value), perf_counter() - began, edit)
 
     def _undo(self, edit: Edit, report: "Report") -> None:
         self.parts.undo(edit)

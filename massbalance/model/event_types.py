@@ -88,13 +88,13 @@ def _changeable(part: PartType[Any]) -> list[Field]:
 @_event({EDGE: [], NODE: []})
 def fail(draft: Draft, event: Event) -> None:
     """The part carries nothing, and remembers its capacity. Repeating it is harmless."""
-    draft.write(event.part, event.id, _not_on_standby(event.part, failed=True))
+    draft.write(event.part, event.id, reported(event.part, failed=True))
 
 
 @_event({EDGE: [], NODE: []})
 def repair(draft: Draft, event: Event) -> None:
     """The part works again. Repairing a node does not repair its edges."""
-    draft.write(event.part, event.id, _not_on_standby(event.part, failed=False))
+    draft.write(event.part, event.id, reported(event.part, failed=False))
 
 
 @_event({EDGE: [EDGE.fields["capacity"], EDGE.fields["reverse_capacity"]], NODE: [_required(NODE, "capacity")]})
@@ -215,7 +215,8 @@ def remove_valve(draft: Draft, event: Event) -> None:
     draft.remove(VALVE, event.id)
 
 
-def _not_on_standby(part: PartType[Any], *, failed: bool) -> Values:
+def reported(part: PartType[Any], *, failed: bool) -> Values:
+    """What a failure or a repair sets. Either way, the part is no longer shut by choice."""
     return {"failed": failed, "standby": False} if part is EDGE else {"failed": failed}
 
 

@@ -126,6 +126,16 @@ class WorkingCopy:
                 edit.gates.append(slot)
         return edit
 
+    def set_flags(self, slots: Slots[Any], slot: int, values: Mapping[str, bool]) -> Edit:
+        """Like `commit` of a draft that only writes these fields, in a fraction of the time."""
+        edit, self._network = Edit(self.sharing), None
+        for name, value in values.items():
+            column = slots.arrays[name]
+            if column.item(slot) != value:
+                edit.log.append((slots, slot, name, not value))
+                column[slot] = value
+        return edit
+
     def undo(self, edit: Edit) -> None:
         self._network, self.sharing = None, edit.sharing
         for slots, slot, name, old in reversed(edit.log):

@@ -106,7 +106,7 @@ class Runner:
 @cache
 def load_kernels() -> None:
     """Before any job, and before any fork, so that no event waits for the compiler."""
-    log(logger, logging.INFO, "loading the solver; the first start compiles it, which takes about a minute")
+    log(logger, logging.INFO, "loading the solver; unless it is in the cache, that takes a minute or two")
     warm_up()
     gc.freeze()  # Spares the collector all that lives for good, and keeps those pages shared with forked children.
     gc.set_threshold(50_000)  # Loading a network makes millions of tuples, none of them in a cycle.

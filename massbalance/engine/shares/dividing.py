@@ -23,10 +23,10 @@ from massbalance.engine.shares.levels import (
     share_of,
     turn_of,
 )
-from massbalance.engine.shares.region import CLOSED, Region, Sinks, copy_flow, hub_of
+from massbalance.engine.shares.region import CLOSED, Indices, Region, Sinks, copy_flow, hub_of, leaving
 from massbalance.engine.shares.routing import UNREACHED, route
 from massbalance.model.amounts import UNLIMITED
-from massbalance.model.columns import Amounts, Positions
+from massbalance.model.columns import Amounts
 
 # What is to be done with a piece.
 _DIVIDE, _ROUND, _FIND_FRACTIONS = range(3)
@@ -39,11 +39,9 @@ def divide(g: Graph, claims: Claims, region: Region, keeps_flow: bool) -> int:
     With `keeps_flow`, the region ends with the graph's flow instead. Returns the most by which that misses a level.
     """
     size = len(region.vertex)
-    members, pieces = np.empty((2, size + 1), np.int32), np.empty((2, 2 * size + 1, 3), np.int64)
+    members, pieces = np.empty((2, size + 1), np.uint32), np.empty((2, 2 * size + 1, 3), np.int64)
     order, stack, blocks, scratch = members[0], pieces[0], pieces[1], np.empty((2, size), np.int64)
-    for v in range(size):
-        order[v] = v
-    depth, block_count = _add(stack, 0, 0, size, _DIVIDE), 0
+    depth, block_count = _first_pieces(region, order, stack), 0
     while depth:
         depth -= 1
         start, stop, task = stack[depth, 0], stack[depth, 1], stack[depth, 2]
@@ -81,8 +79,28 @@ def _add(pieces: Amounts, count: int, start: int, stop: int, task: int) -> int:
     return count + 1
 
 
+@kernel
+def _first_pieces(region: Region, order: Indices, stack: Amounts) -> int:
+    """Stack the parts of the region that hang together. Many a failure cuts sinks off, and that saves a whole step."""
+    arcs, room, size, count, depth = region.arcs, region.units.room, len(region.vertex), 0, 0
+    for v in range(size):
+        arcs.label[v] = UNREACHED
+    for root in range(size):
+        if arcs.label[root] != UNREACHED:
+            continue
+        start = done = count
+        arcs.label[root], order[count], count = CLOSED, root, count + 1
+        while done < count:
+            for a in leaving(arcs, int64(order[done])):
+                if arcs.label[arcs.head[a]] == UNREACHED and (room[a] > 0 or room[arcs.mate[a]] > 0):
+                    arcs.label[arcs.head[a]], order[count], count = CLOSED, arcs.head[a], count + 1
+            done += 1
+        depth = _add(stack, depth, start, count, _DIVIDE)
+    return depth
+
+
 @inline
-def _inflow(region: Region, piece: Positions) -> int:
+def _inflow(region: Region, piece: Indices) -> int:
     total = int64(0)
     for v in piece:
         total += region.sinks.delivered[v] + region.units.surplus[v]
@@ -90,7 +108,7 @@ def _inflow(region: Region, piece: Positions) -> int:
 
 
 @kernel
-def _find_level(g: Graph, claims: Claims, region: Region, piece: Positions, scratch: Amounts) -> None:
+def _find_level(g: Graph, claims: Claims, region: Region, piece: Indices, scratch: Amounts) -> None:
     """The highest that the inflow allows, all but its turn. Also works out the exact shares at that level."""
     sinks, keys, wants, count = region.sinks, scratch[0], scratch[1], 0
     for v in piece:
@@ -110,7 +128,7 @@ def _find_level(g: Graph, claims: Claims, region: Region, piece: Positions, scra
 
 
 @kernel
-def _offer(g: Graph, claims: Claims, region: Region, piece: Positions, scratch: Amounts) -> None:
+def _offer(g: Graph, claims: Claims, region: Region, piece: Indices, scratch: Amounts) -> None:
     """Deliver each exact share rounded down, and the units that are left by turn. The vertices bear the difference."""
     sinks, keys, wants, count, left = region.sinks, scratch[0], scratch[1], 0, _inflow(region, piece)
     for v in piece:
@@ -131,14 +149,14 @@ def _turn(sinks: Sinks, v: int) -> int:
 
 
 @kernel
-def _route_units(g: Graph, claims: Claims, region: Region, piece: Positions, with_hub: Positions) -> bool:
+def _route_units(g: Graph, claims: Claims, region: Region, piece: Indices, with_hub: Indices) -> bool:
     """Returns whether a deficit is left. Sinks that may share in any way make up the difference, through the hub."""
     arcs, sinks, units, claim = region.arcs, region.sinks, region.units, g.level[region.vertex[piece[0]], CLAIM]
     if claim == SERVED or is_pro_rata(claims, claim):
         is_short, visits = route(arcs, units, piece, 2 * UNLIMITED)
     else:
         hub = hub_of(arcs)
-        back, units.surplus[hub], with_hub[len(piece)] = arcs.first[hub], 0, hub
+        back, units.surplus[hub], with_hub[len(piece)] = int64(arcs.first[hub]), 0, hub
         for index, v in enumerate(piece):
             with_hub[index] = v
             units.surplus[hub] -= units.surplus[v]
@@ -149,7 +167,7 @@ def _route_units(g: Graph, claims: Claims, region: Region, piece: Positions, wit
                 back += 1
         arcs.first[hub + 1] = back
         is_short, visits = route(arcs, units, with_hub[: len(piece) + 1], 2 * UNLIMITED)
-        for a in range(arcs.first[hub], back):
+        for a in leaving(arcs, hub):
             sinks.delivered[arcs.head[a]], arcs.head[arcs.mate[a]] = units.room[a], hub + 1
         arcs.label[hub] = CLOSED
     g.tally[0].visits += visits
@@ -157,7 +175,7 @@ def _route_units(g: Graph, claims: Claims, region: Region, piece: Positions, wit
 
 
 @kernel
-def _route_fractions(g: Graph, region: Region, piece: Positions) -> bool:
+def _route_fractions(g: Graph, region: Region, piece: Indices) -> bool:
     """Carry on from the flow in units to the exact shares. Returns whether a deficit is left.
 
     Remainders are rounded down, so what is lost shows as a surplus: a deficit is always a true one.
@@ -166,7 +184,7 @@ def _route_fractions(g: Graph, region: Region, piece: Positions) -> bool:
     for v in piece:
         held = units.surplus[v] + sinks.delivered[v] - sinks.whole[v]
         fractions.surplus[v] = in_fractions(held) - as_fraction(sinks.remainder[v])
-        for a in range(region.arcs.first[v], region.arcs.first[v + 1]):
+        for a in leaving(region.arcs, v):
             fractions.room[a] = in_fractions(units.room[a])
     is_short, visits = route(region.arcs, fractions, piece, in_fractions(AMPLE))
     g.tally[0].visits += visits
@@ -174,7 +192,7 @@ def _route_fractions(g: Graph, region: Region, piece: Positions) -> bool:
 
 
 @kernel
-def _split(region: Region, piece: Positions) -> int:
+def _split(region: Region, piece: Indices) -> int:
     """Put the short side of the cut first, and return its size. A cut found in fractions is filled in units too."""
     arcs, units, count = region.arcs, region.units, 0
     for index in range(len(piece)):
@@ -183,7 +201,7 @@ def _split(region: Region, piece: Positions) -> int:
             continue
         piece[index], piece[count] = piece[count], v
         count += 1
-        for a in range(arcs.first[v], arcs.first[v + 1]):
+        for a in leaving(arcs, v):
             if arcs.label[arcs.head[a]] == UNREACHED:
                 amount, units.room[arcs.mate[a]] = units.room[arcs.mate[a]], 0
                 units.room[a] += amount
@@ -193,7 +211,7 @@ def _split(region: Region, piece: Positions) -> int:
 
 
 @inline
-def _close(region: Region, piece: Positions) -> None:
+def _close(region: Region, piece: Indices) -> None:
     for v in piece:
         region.arcs.label[v] = CLOSED
 
@@ -210,7 +228,7 @@ def _restore_flow(g: Graph, claims: Claims, region: Region, offered: Amounts) ->
         claim = g.level[region.vertex[v], CLAIM]
         if sinks.claim[v] != claim or is_pro_rata(claims, claim):
             missed = max(missed, abs(offered[v] - sinks.delivered[v]))
-        for a in range(arcs.first[v], arcs.first[v + 1]):
+        for a in leaving(arcs, v):
             if arcs.head[a] < size and g.level[region.vertex[arcs.head[a]], CLAIM] < claim:
                 missed = max(missed, region.units.room[a])
     return missed

@@ -6,8 +6,7 @@ amounts up a spanning tree. What overflows an arc on the way is left to the push
 
 from massbalance.engine.compiler import inline, int64, kernel
 from massbalance.engine.graph import NONE
-from massbalance.engine.shares.region import CLOSED, Arcs, Balance
-from massbalance.model.columns import Positions
+from massbalance.engine.shares.region import CLOSED, Arcs, Balance, Indices, leaving
 
 UNREACHED = CLOSED - 1
 """The label of a vertex of the piece that cannot reach what is sought."""
@@ -16,7 +15,7 @@ _ROUNDS_OF_CHOICE = 3
 
 
 @kernel
-def route(arcs: Arcs, flow: Balance, piece: Positions, most: int) -> tuple[bool, int]:
+def route(arcs: Arcs, flow: Balance, piece: Indices, most: int) -> tuple[bool, int]:
     """Returns whether a deficit is left, and the visits made.
 
     If one is, the vertices that can reach a deficit have labels below UNREACHED: they are the short side of a minimum
@@ -40,7 +39,7 @@ def route(arcs: Arcs, flow: Balance, piece: Positions, most: int) -> tuple[bool,
 
 
 @inline
-def _count(flow: Balance, piece: Positions) -> tuple[int, int]:
+def _count(flow: Balance, piece: Indices) -> tuple[int, int]:
     surpluses, deficits = 0, 0
     for v in piece:
         surpluses += flow.surplus[v] > 0
@@ -65,7 +64,7 @@ def _room(arcs: Arcs, flow: Balance, a: int, sign: int) -> int:
 
 
 @kernel
-def _sum_up_trees(arcs: Arcs, flow: Balance, piece: Positions, most: int) -> int:
+def _sum_up_trees(arcs: Arcs, flow: Balance, piece: Indices, most: int) -> int:
     """Over the arcs that are open both ways. The first tree grows from the vertex that is most out of balance."""
     largest, count = int64(piece[0]), 0
     for v in piece:
@@ -80,7 +79,7 @@ def _sum_up_trees(arcs: Arcs, flow: Balance, piece: Positions, most: int) -> int
         while done < count:
             v = arcs.queue[done]
             done += 1
-            for a in range(arcs.first[v], arcs.first[v + 1]):
+            for a in leaving(arcs, v):
                 w = arcs.head[a]
                 if arcs.label[w] == UNREACHED and flow.room[a] > 0 and flow.room[arcs.mate[a]] > 0:
                     arcs.label[w], arcs.current[w], arcs.queue[count] = 0, arcs.mate[a], w
@@ -93,7 +92,7 @@ def _sum_up_trees(arcs: Arcs, flow: Balance, piece: Positions, most: int) -> int
 
 
 @kernel
-def _label(arcs: Arcs, flow: Balance, piece: Positions, sign: int) -> int:
+def _label(arcs: Arcs, flow: Balance, piece: Indices, sign: int) -> int:
     """Give each vertex its distance to a deficit, or with -1 from a surplus. Those that have one are in the queue."""
     done, count = 0, 0
     for v in piece:
@@ -104,7 +103,7 @@ def _label(arcs: Arcs, flow: Balance, piece: Positions, sign: int) -> int:
     while done < count:
         v = arcs.queue[done]
         done += 1
-        for a in range(arcs.first[v], arcs.first[v + 1]):
+        for a in leaving(arcs, v):
             w = arcs.head[a]
             if arcs.label[w] == UNREACHED and _room(arcs, flow, a, -sign) > 0:
                 arcs.label[w], arcs.queue[count] = arcs.label[v] + 1, w
@@ -131,7 +130,7 @@ def _discharge(arcs: Arcs, flow: Balance, size: int, reached: int, sign: int, mo
             continue
         arcs.top[highest] = arcs.after[v]
         visits += 1
-        for a in range(arcs.current[v], arcs.first[v + 1]):
+        for a in range(int64(arcs.current[v]), int64(arcs.first[v + 1])):
             w = int64(arcs.head[a])
             if arcs.label[w] == highest - 1 and _room(arcs, flow, a, sign) > 0:
                 before = sign * flow.surplus[w]
@@ -164,7 +163,7 @@ def _relabel(arcs: Arcs, flow: Balance, v: int, size: int, sign: int) -> bool:
     arcs.crowd[arcs.label[v]] -= 1
     lowest = size
     if arcs.crowd[arcs.label[v]]:
-        for a in range(arcs.first[v], arcs.first[v + 1]):
+        for a in leaving(arcs, v):
             if arcs.label[arcs.head[a]] < lowest and _room(arcs, flow, a, sign) > 0:
                 lowest, arcs.current[v] = int64(arcs.label[arcs.head[a]]), a
     arcs.label[v] = lowest + 1 if lowest < size else UNREACHED

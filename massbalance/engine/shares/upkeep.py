@@ -39,7 +39,7 @@ from massbalance.engine.shares.levels import (
     same_block,
     turn_of,
 )
-from massbalance.engine.shares.region import Region, arc_offset, new_region
+from massbalance.engine.shares.region import Region, arc_offset, leaving, new_region
 from massbalance.model.columns import Amounts
 
 AFTER_EVENT, FROM_NOTHING, AFTER_DIVIDING = range(3)
@@ -197,7 +197,7 @@ def _take_over(g: Graph, claims: Claims, region: Region) -> None:
     for v in range(size):
         u, offset = int64(region.vertex[v]), arc_offset(g, region, v)
         has_fractions = is_pro_rata(claims, g.level[u, CLAIM])
-        for own in range(arcs.first[v], arcs.first[v + 1]):
+        for own in leaving(arcs, v):
             a = own + offset
             w, amount = int64(g.arcs[a].head), int64(0)
             if arcs.head[own] < size:

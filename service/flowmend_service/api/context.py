@@ -1,6 +1,7 @@
 """What the routes of one process share."""
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -22,6 +23,8 @@ class Context:
     database: Database
     enqueue: Enqueue
     """Must not block."""
+    notice: Callable[[], str | None] = lambda: None
+    """Why jobs may take longer than usual just now."""
     waker: Waker = field(default_factory=Waker)
     reading_uploads: asyncio.Semaphore = field(default_factory=lambda: asyncio.Semaphore(_UPLOADS_READ_AT_ONCE))
 

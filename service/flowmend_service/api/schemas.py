@@ -51,6 +51,7 @@ class Caller(TypedDict):
 
 class Health(TypedDict):
     status: Literal["ok"]
+    notice: NotRequired[Annotated[str, Field(description="Why jobs may take longer than usual just now.")]]
 
 
 ShortSinks = Annotated[int | None, Field(description="How many sinks that have a limit get less than it.")]

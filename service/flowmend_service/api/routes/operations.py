@@ -38,7 +38,7 @@ async def check_liveness() -> Response:
 def check_readiness(context: Shared) -> Response:
     """The database answers and takes writes. Redis does not count, as everything goes on without it."""
     context.database.check_takes_writes()
-    return Json(_OK)
+    return Json(_OK if (notice := context.notice()) is None else _OK | {"notice": notice})
 
 
 @router.get(
