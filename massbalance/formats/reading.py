@@ -146,6 +146,8 @@ def _placed(network: Network, options: ReadOptions, builder: FileBuilder) -> Net
     """With longitudes and latitudes, if the options or the file say which system its coordinates are in."""
     system = options.crs or builder.coordinate_system
     if system is None:
+        if (kept := coordinates.systems(network.attributes)[0]) and not coordinates.is_wgs84(kept):
+            builder.warn(f"the coordinates were kept in {quote(kept)}; give that as crs for longitudes and latitudes")
         return network
     if coordinates.SOURCE in (network.attributes or {}):
         builder.warn("crs was ignored, since the file is an export that has longitudes and latitudes already")

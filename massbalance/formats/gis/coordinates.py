@@ -36,9 +36,13 @@ def is_self_contained(definition: str) -> bool:
     return bool(is_plain) and not _NAMES_A_FILE.search(definition)
 
 
+def is_wgs84(system: str) -> bool:
+    return bool(_IS_WGS84.fullmatch(system.strip()))
+
+
 def mover(source: str, target: str) -> Move:
     """Raises ValueError with words that follow "crs", or MissingExtra."""
-    source, target = (WGS84 if _IS_WGS84.fullmatch(name.strip()) else name for name in (source, target))
+    source, target = (WGS84 if is_wgs84(name) else name for name in (source, target))
     transform = None if source == target else _transformer(source, target).transform
 
     def move(points: Floats) -> Floats:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from functools import cache
 from operator import itemgetter
+from statistics import mode
 from typing import Any
 
 from massbalance.formats.syntax import cells, units
@@ -15,7 +16,8 @@ from massbalance.model.diagnostics import Diagnostics, Place, described
 from massbalance.model.errors import Fault
 
 _TOTAL = re.compile(
-    r"^\W*(?:grand ?|sub-?)?(?:totals?|totaal|totale|totaux|sum|summe|somme|suma|gesamt\w*|итого|合计|合計)(?![\w-])",
+    r"^\W*(?:grand ?|sub-?)?(?:totals?|totaal|totale|totaux|sum|summe|somme|suma|gesamt\w*|итого|合计|合計|average)"
+    r"(?![\w-])",
     re.IGNORECASE | re.MULTILINE,
 )
 _MARKED_AS_NOTE = re.compile(r"[#*(`©†]|--|.{1,60}?:(?:\s|$)")
@@ -75,13 +77,14 @@ class _Sieve:
                     self._skip("rows of totals", at)
                 elif self._has_margins and is_first and self._take_units(cleaned):
                     self._skip("rows of units", at)
-                elif self._has_margins and len(held) < _MAX_FOOTER_ROWS and self._may_be_footer(cleaned):
+                elif self._has_margins and len(held) < _MAX_FOOTER_ROWS and self._may_be_footer(cleaned, bool(held)):
                     held.append((at, row))
                 else:
                     kept += [*held, (at, row)]
                     held = []
                 is_first = False
             if kept:
+                self._warn_of_longer_rows(kept)
                 yield [at for at, _ in kept], [self._cut_to_width(row, at) for at, row in kept]
         for at, _ in held:
             self._skip("rows below the table", at)
@@ -94,8 +97,7 @@ class _Sieve:
         full = [row for row in rows if len(row) >= self._width and all(row[key] != "" for key in self._keys)]
         length = max(self._grid.heading_cells, min(map(len, full)) if len(full) > 1 else 0)
         if length > self._grid.heading_cells and any(
-            all(re.fullmatch(r"\d{1,3} \d{3}", " ".join(map(str, row[position : position + 2]))) for row in full)
-            for position in self._numbers
+            all(_is_split(row, position) for row in full) for position in self._numbers
         ):
             self._diagnostics.warn("the rows have more cells than the headings; check that no number was split in two")
         return length
@@ -111,13 +113,14 @@ class _Sieve:
         if any("" in column or "-" in column for column in keys):
             return False
         has_total = len(keys) == 1 and _TOTAL.search("\n".join(map(str, keys[0])))
-        return not self._has_margins or not (has_total or self._may_be_footer(self._cleaned(rows[-1])))
+        last = self._cleaned(rows[-1])
+        return not self._has_margins or not (has_total or self._is_total(last) or self._may_be_footer(last))
 
     def _is_total(self, row: Row) -> bool:
         keys = [str(row[key]) for key in self._keys]
         if not all(_NO_ID.fullmatch(key) or (_TOTAL.match(key) and not self._is_known(key)) for key in keys):
             return False
-        is_edge = len(keys) > 1 and not any(map(_NO_ID.fullmatch, keys))  # From Total North to Total South.
+        is_edge = len(set(keys)) > 1 and not any(map(_NO_ID.fullmatch, keys))  # From Total North to Total South.
         return not is_edge and any(isinstance(cell, str) and _TOTAL.match(cell) for cell in row)
 
     def _take_units(self, row: Row) -> bool:
@@ -133,7 +136,7 @@ class _Sieve:
         self._grid.units |= {position: unit for position, unit in found.items() if unit}
         return True
 
-    def _may_be_footer(self, row: Row) -> bool:
+    def _may_be_footer(self, row: Row, follows_one: bool = False) -> bool:
         filled = [cell for cell in row if cell != ""]
         key_count = sum(row[key] != "" for key in self._keys)
         with_numbers = [position for position in self._numbers if _numbers_in(units.split(row[position])[0])]
@@ -147,7 +150,7 @@ class _Sieve:
         text = str(filled[0])
         if key_count > 1 or (key_count and len(filled) > 1):
             return bool(self._numbers and _MARKED_AS_NOTE.match(text)) and not self._is_known(text)
-        is_prose = _MARKED_AS_NOTE.match(text) or len(text.split()) > 2
+        is_prose = follows_one or _MARKED_AS_NOTE.match(text) or len(text.split()) > 2
         return not key_count or (bool(is_prose) and not self._is_known(text))
 
     def _is_sum(self, row: Row, position: int) -> bool:
@@ -162,6 +165,16 @@ class _Sieve:
                 for mark, number in _numbers_in(row[position] if position < len(row) else "").items():
                     sums[mark] += number
         return sums
+
+    def _warn_of_longer_rows(self, rows: Sequence[tuple[Place, Row]]) -> None:
+        """Where most rows leave out their last cells, the second half of a split number finds room under a heading."""
+        usual = mode(len(row) for _, row in rows)
+        for at, row in rows if self._has_margins and self._grid.customary_mark == "." else ():
+            is_longer = usual < len(row) <= self._width and at not in self._reported
+            if is_longer and any(_is_split(row, position) for position in self._numbers):
+                self._reported.add(at)
+                message = "rows have more cells than most; check that no number was split at its comma"
+                self._diagnostics.warn(message, described(at))
 
     def _cut_to_width(self, row: Row, at: Place) -> Row:
         if len(row) <= self._width:
@@ -187,6 +200,11 @@ class _Sieve:
         if at not in self._reported:
             self._reported.add(at)
             self._diagnostics.warn(f"{rows} were read past", described(at))
+
+
+def _is_split(row: Row, position: int) -> bool:
+    """Whether this cell and the next look like the thousands and the rest of one number."""
+    return bool(re.fullmatch(r"\d{1,3} \d{3}(?:\.\d+)?", " ".join(map(str, row[position : position + 2]))))
 
 
 def _numbers_in(cell: object) -> dict[str, float]:

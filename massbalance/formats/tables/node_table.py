@@ -130,6 +130,7 @@ def _take_role(cell: object, heading: Heading, node: dict[str, Any], builder: Fi
     elif heading.is_named or squeeze(heading.text) == "role" or _is_like_a_role(word):
         message = f"nodes whose {quote(heading.text)} is neither source nor sink were read as junctions"
         builder.warn(message, f"{quote(node['id'])} ({quote(cell)})")
+        builder.terminals.hint = f"; the {quote(heading.text)} of node {quote(node['id'])} is {quote(cell)}"
 
 
 @lru_cache(maxsize=256)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 Curve = Sequence[tuple[Decimal, Decimal]]
 
-_STEEPEST = 20  # EPANET's limit for the exponent of a pump's curve.
+_FLATTEST, _STEEPEST = 1e-6, 20  # Of the exponent of a pump's curve. The second is EPANET's own limit.
 
 
 def points(numbers: Sequence[Decimal]) -> Curve:
@@ -29,7 +29,9 @@ def greatest_flow(curve: Curve) -> Decimal:
     # Three points from no flow upward are joined by head = shutoff - b * flow ** exponent, down to no head.
     (_, shutoff), (flow, head), (high_flow, low_head) = curve
     exponent = ((shutoff - low_head) / (shutoff - head)).ln() / (high_flow / flow).ln()
-    if not 0 < exponent <= _STEEPEST or (growth := (shutoff / (shutoff - head)).ln() / exponent) > math.log(1e12):
+    if not _FLATTEST < exponent <= _STEEPEST or (growth := (shutoff / (shutoff - head)).ln() / exponent) > math.log(
+        1e12
+    ):
         raise ValueError("has three points that no pump's curve passes through")
     return flow * growth.exp()
 

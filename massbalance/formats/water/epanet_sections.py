@@ -18,6 +18,7 @@ _READ = (
     *("CONT", "RULE", "EMIT"),
 )
 _SKIPPED = ("TITL", "TAGS", "ENER", "QUAL", "SOUR", "REAC", "MIXI", "TIME", "REPO", "LABE", "BACK", "ROUG", "LEAK")
+_MAX_SERIES_BYTES = 1 << 23  # As a number, a digit takes a hundred bytes.
 _WORD = re.compile(r'"([^"]*)"?|(\S+)')
 _WORD_BETWEEN_BLANKS = re.compile(r'"([^"]*)"?|(\S++(?:[^\S \t]++\S++)*+)')
 
@@ -57,6 +58,11 @@ class Section:
         for number, line in zip(self._numbers, map(bytes.decode, io.BytesIO(self._text)), strict=True):
             yield Row(number, line.split() if line.isascii() and '"' not in line else _words(line.strip()))
 
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return len(self._text)
+
     def append(self, number: int, line: str) -> None:
         self._numbers.append(number)
         self._text += f"{line}\n".encode()
@@ -66,30 +72,40 @@ class Series:
     """The patterns or the curves of a file. Only those that are asked for are read as numbers."""
 
     def __init__(self, section: Section, kind: str) -> None:
-        self._kind = kind
+        self._kind, self._is_too_long = kind, section.size > _MAX_SERIES_BYTES
         self._rows: dict[str, list[Row]] = {}
         self._read: dict[str, list[Decimal]] = {}
-        for row in section:
+        for row in () if self._is_too_long else section:
             self._rows.setdefault(row.words[0], []).append(row)
 
     def __contains__(self, id: str) -> bool:
-        return id in self._rows
+        return id in self._rows or self._is_too_long
 
     def numbers(self, id: str, user: Row, diagnostics: Diagnostics) -> list[Decimal]:
         """A pattern's multipliers, or a curve's x and y in turn. Empty if it has been refused."""
+        if id not in self._rows:
+            cause = "which the file does not define"
+            if self._is_too_long:
+                cause = f"but the {self._kind}s are longer than the limit of {_MAX_SERIES_BYTES} bytes"
+            diagnostics.refuse(Fault(f"of {quote(user.words[0])} is {quote(id)}, {cause}", self._kind), user.line)
+            return []
         if id not in self._read:
-            if id not in self._rows:
-                detail = f"of {quote(user.words[0])} is {quote(id)}, which the file does not define"
-                diagnostics.refuse(Fault(detail, self._kind), user.line)
-                return []
-            faults_before = diagnostics.fault_count
-            numbers = [
-                row.number(index, self._kind, diagnostics, signed=True)
-                for row in self._rows[id]
-                for index in ((1, 2) if self._kind == "curve" else range(1, len(row.words)))
-            ]
-            self._read[id] = numbers if diagnostics.fault_count == faults_before else []
+            self._read[id] = self._numbers(self._rows[id], diagnostics)
         return self._read[id]
+
+    def _numbers(self, rows: Iterable[Row], diagnostics: Diagnostics) -> list[Decimal]:
+        numbers, faults_before = [], diagnostics.fault_count
+        for row in rows:
+            for index in (1, 2) if self._kind == "curve" else range(1, len(row.words)):
+                numbers.append(as_epanet_holds(row.number(index, self._kind, diagnostics, signed=True)))
+                if diagnostics.fault_count > faults_before:
+                    return []
+        return numbers
+
+
+def as_epanet_holds(number: Decimal) -> Decimal:
+    """With a float's digits, so that two numbers which differ are never too close to divide by their difference."""
+    return Decimal(repr(float(number)))
 
 
 def _words(line: str) -> list[str]:

@@ -53,6 +53,13 @@ def test_the_map_gets_degrees_and_an_export_the_files_own_system(format, tmp_pat
     assert info["total_bounds"] == pytest.approx([*WELL, *TOWN], abs=1e-3)
 
 
+def test_geojson_keeps_its_own_system_unless_crs_is_given():
+    file = collection(*MAINS, *SITES, crs={"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::25832"}})
+    assert nodes(read(file))["Quelle"]["x"] == WELL[0]
+    assert warned(read(file), "25832", "give that as crs")
+    assert nodes(read(file, crs=UTM))["Quelle"]["x"] == pytest.approx(9)
+
+
 def test_the_crs_option_places_any_format():
     pytest.importorskip("pyproj")
     table = "from,to,capacity,x1,y1\na,b,1,500000,5900000"

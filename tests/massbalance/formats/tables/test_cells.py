@@ -97,6 +97,10 @@ def test_a_mistyped_role_is_warned_of(heading, role):
     assert warned(network, "neither source nor sink", repr(role))
 
 
+def test_a_mistyped_role_is_named_when_it_leaves_no_source():
+    assert "'Sorce'" in str(refusal(through("hub", "hub"), nodes="id,role\na,Sorce\nb,sink"))
+
+
 @every_format
 def test_ids_that_repeat_are_numbered(format):
     network = read(saved_as(format, "id,from,to,capacity\nw,a,c,5\nw,c,b,4\nw#2,a,b,1"), **A_TO_B)
@@ -123,6 +127,10 @@ def test_a_number_split_at_its_comma_is_refused_in_any_row(row, note):
     assert refusal("\n".join(["from,to,capacity,note", *rows]), **A_TO_B).faults[0].line == row + 2
 
 
+def test_a_split_number_that_finds_room_under_a_heading_is_warned_of():
+    assert warned(read("from,to,capacity,note\na,b,1,250\na,b,3\na,b,4", **A_TO_B), "split at its comma: line 2")
+
+
 def test_a_split_number_is_refused_in_a_table_of_one_row():
     assert refusal("from,to,capacity,note\na,b,1,250,", **A_TO_B).faults[0].line == 2
 
@@ -142,6 +150,8 @@ def test_a_ditto_mark_is_refused_and_swallows_no_row(rows):
         "from,to,capacity\na,b,30\na,b,12\nTotal,,42",
         "id,from,to,capacity\np,a,b,30\nSubtotal,,,30\nq,a,b,12\nSumme,,,42",
         "from,to,capacity\na,b,30\na,b,12\n,,42",
+        "from,to,capacity\na,b,30\na,b,12\nTotal,Total,42",
+        "from,to,capacity\na,b,30\na,b,12\nTotal,,42\nAverage,,21\n2 rows selected.,,\nPrinted today,,",
         "from,to,capacity\na,b,30\na,b,12\n,,\nSource: survey of 2024,,\n* estimated,,",
         "from,to,capacity\n,,m3/h\na,b,30\na,b,12",
         "from,to,capacity\n-,-,[m3/h]\na,b,30\na,b,12",

@@ -147,3 +147,9 @@ def test_demands_tanks_and_pumps_agree_with_wntr(shared_data, name):
     for id, link in model.head_pumps():
         shutoff, factor, exponent = link.get_head_curve_coefficients()
         assert float(links[id]["capacity"]) == pytest.approx((shutoff / factor) ** (1 / exponent) * gallons_a_minute)
+
+
+def test_patterns_too_long_to_read_leave_the_base_demands():
+    text = TOWN + "[PATTERNS]\n" + ("1" + " 2" * 500 + "\n") * 9000
+    assert "longer than the limit" in str(refusal(text, demands="peak"))
+    assert demands(text, "base")["homes"] == 10
