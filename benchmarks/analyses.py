@@ -1,11 +1,9 @@
 """Criticality and availability beside OR-Tools solving again, and the repair heuristic beside the exact plan."""
 
-import argparse
 import itertools
 import statistics
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from pathlib import Path
 from random import Random
 from typing import Any
 
@@ -138,13 +136,3 @@ def _least_of_all(flow: Flow, crews: int) -> Decimal:
         return lost
 
     return min(map(lost_volume, itertools.permutations(range(len(hours)))))
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.analyses", description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="network files; by default the demo and a grid")
-    parser.add_argument("--terminals", type=Path, help="a JSON list of the files' sources and sinks")
-    parser.add_argument("--incidents", type=int, default=20, help="cases for each row of the heuristic's table")
-    arguments = parser.parse_args()
-    given = [cases.load(path, arguments.terminals) for path in arguments.files]
-    run(given or [Network.from_dict(demo_document()), cases.grid(30, 30)], arguments.incidents)

@@ -13,6 +13,7 @@ import massbalance
 from benchmarks import peers
 from benchmarks.timing import duration, figure, print_table, side_by_side
 from massbalance import Flow, Network
+from massbalance.model.amounts import from_units
 
 MOST_DOWN = 10
 
@@ -28,12 +29,12 @@ class Stream(NamedTuple):
     visits: list[int]
 
 
-def run(networks: Sequence[Network], events: int, with_others: bool = True) -> None:
-    first_solves, streams = [], []
+def run(networks: Sequence[Network], events: int, with_others: bool = False) -> None:
+    first_solves, streams, other_peers = [], [], peers.OTHERS if with_others else {}
     for network in networks:
         arcs = peers.arcs_of(network)
         ours, theirs = side_by_side(lambda: massbalance.solve(network), lambda: peers.ortools(arcs))  # noqa: B023
-        others = [_time_peer(peer, arcs) if with_others else "" for peer in peers.OTHERS.values()]
+        others = [_time_peer(peer, arcs) for peer in other_peers.values()]
         size = f"{len(network.edges):,}"
         first_solves.append([network.name, size, duration(ours), duration(theirs), figure(theirs / ours), *others])
         for pool in POOLS:
@@ -41,7 +42,7 @@ def run(networks: Sequence[Network], events: int, with_others: bool = True) -> N
             times = statistics.mean(seconds), statistics.median(seconds), max(seconds)
             ratios = figure(theirs / times[0]), figure(times[2] / ours)
             streams.append([network.name, pool, *map(duration, times), *ratios, figure(statistics.mean(visits))])
-    print_table("First solve", ["network", "edges", "ours", "OR-Tools", "OR-Tools / ours", *peers.OTHERS], first_solves)
+    print_table("First solve", ["network", "edges", "ours", "OR-Tools", "OR-Tools / ours", *other_peers], first_solves)
     headings = ["network", "failing", "mean", "median", "worst", "OR-Tools / mean", "worst / our solve", "mean visits"]
     print_table(f"Streams of {events:,} events", headings, streams)
 
@@ -63,10 +64,7 @@ def stream(network: Network, pool: str, events: int, seed: int = 1) -> Stream:
         result.seconds.append(perf_counter() - began)
         result.visits.append(change.nodes_visited)
     massbalance.check(flow)
-    if (
-        massbalance.model.amounts.from_units(peers.ortools(peers.arcs_of(flow.network)), network.decimals)
-        != flow.max_flow
-    ):
+    if from_units(peers.ortools(peers.arcs_of(flow.network)), network.decimals) != flow.max_flow:
         raise massbalance.WrongFlow(f"OR-Tools finds another value for {network.name}")
     return result
 

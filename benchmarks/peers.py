@@ -1,11 +1,13 @@
 """Other solvers. Each is timed from ready arrays to the flow's value, so building its graph is included."""
 
+import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import igraph
 import networkx
 import numpy as np
+import scipy.optimize
 import scipy.sparse
 from numpy.typing import NDArray
 from ortools.graph.python import max_flow
@@ -24,6 +26,8 @@ class Arcs(NamedTuple):
     sink: int
     step: int
     """The units in one unit of `capacity`: the amounts' greatest common divisor."""
+    edge: NDArray[np.int64]
+    """The position of each arc's edge, or -1."""
 
 
 class CannotRun(Exception):
@@ -53,7 +57,8 @@ def arcs_of(network: Network) -> Arcs:
     finite = capacity != UNLIMITED
     step = int(np.gcd.reduce(capacity[finite])) or 1
     capacity = np.where(finite, capacity // step, (capacity[finite] // step).sum() + 1)
-    return Arcs(tail, head, capacity, source, sink, step)
+    edge = np.concatenate([np.tile(np.arange(len(edges)), 2), np.full(len(kept) - 2 * len(edges), -1)])
+    return Arcs(tail, head, capacity, source, sink, step, edge[kept])
 
 
 def ortools(arcs: Arcs) -> int:
@@ -131,3 +136,29 @@ def ortools_shares(arcs: Arcs) -> tuple[NDArray[np.int64], int]:
             theirs = value - taken - int(offers[piece & ~short].sum())
             pieces += [(short, worse, taken, theirs), (piece & ~short, worse | short, taken + theirs, amount - theirs)]
     return delivered, solves
+
+
+def worst_case_by_milp(arcs: Arcs, failures: int, seconds: float) -> tuple[float, bool]:
+    """The least flow that so many failed edges leave, by Wood's integer programme, and whether that is proved.
+
+    It chooses each vertex's side of a cut. An arc that crosses the cut is paid for, unless its edge has failed.
+    """
+    vertices, count, edges = arcs.sink + 1, len(arcs.tail), int(arcs.edge.max()) + 1
+    rows, can_fail = np.arange(count), arcs.edge >= 0
+
+    def ones(at_rows: NDArray[np.int64], at_columns: NDArray[Any], width: int) -> scipy.sparse.csr_array:
+        return scipy.sparse.csr_array((np.ones(len(at_rows)), (at_rows, at_columns)), shape=(count, width))
+
+    sides = ones(rows, arcs.tail, vertices) - ones(rows, arcs.head, vertices)
+    crossing = scipy.sparse.hstack([sides, ones(rows, rows, count), ones(rows[can_fail], arcs.edge[can_fail], edges)])
+    is_failure = np.arange(vertices + count + edges) >= vertices + count
+    lower, upper, scale = np.zeros(len(is_failure)), np.ones(len(is_failure)), np.median(arcs.capacity)
+    upper[arcs.source], lower[arcs.sink] = 0, 1
+    found = scipy.optimize.milp(
+        np.concatenate([np.zeros(vertices), arcs.capacity / scale, np.zeros(edges)]),
+        constraints=[(crossing, 0, np.inf), (is_failure.astype(float), 0, failures)],
+        integrality=is_failure,
+        bounds=scipy.optimize.Bounds(lower, upper),
+        options={"time_limit": seconds, "mip_rel_gap": 1e-7},
+    )
+    return math.nan if found.fun is None else found.fun * scale * arcs.step, found.status == 0

@@ -16,19 +16,9 @@ from massbalance import Network, WrongFlow
 
 def run(networks: Sequence[Network], events: int) -> None:
     """Each network's sinks have limits and one priority, and some go short."""
-    headings = [
-        "network",
-        "short sinks",
-        "peer",
-        "its solves",
-        "first solve",
-        "peer / that",
-        "mean event",
-        "peer / that",
-    ]
-    print_table(
-        "Pro rata shares", [*headings, "routed around: over `any`"], (_row(network, events) for network in networks)
-    )
+    headings = ["network", "short sinks", "peer", "its solves", "first solve", "peer / that", "mean event"]
+    rows = (_row(network, events) for network in networks)
+    print_table("Pro rata shares", [*headings, "peer / that", "routed around / `any`"], rows)
 
 
 def _row(network: Network, events: int) -> list[object]:
@@ -49,9 +39,8 @@ def _routed_around(network: Network, failures: int) -> float:
     fair, free = massbalance.solve(network), massbalance.solve(replace(network, sharing="any"))
     dice, seconds = random.Random(1), np.zeros(2)
     for _ in range(failures):
-        edge = network.edges.ids[
-            dice.choice(np.flatnonzero((fair.results.edge_flow != 0) & (free.results.edge_flow != 0)))
-        ]
+        carrying = np.flatnonzero((fair.results.edge_flow != 0) & (free.results.edge_flow != 0))
+        edge = network.edges.ids[dice.choice(carrying)]
         for event in ("fail", "repair"):
             before, times = fair.results.delivered.copy(), {}
             for flow in dice.sample([fair, free], 2):  # The second finds the interpreter's code in the caches.

@@ -1,9 +1,13 @@
 """A client light enough not to show in the figures, which shares two cores with what it measures."""
 
 import http.client
+import io
 import json
 import random
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 from urllib.parse import urlsplit
@@ -56,6 +60,20 @@ class Remote:
             return job
 
         return send
+
+
+@contextmanager
+def quietly(deployment: Any, **options: object) -> Iterator[Any]:
+    """One of the harness's deployments, in a temporary folder."""
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        site = stack.enter_context(deployment(Path(folder), max_requests_per_minute=10**9, **options))
+        for worker in site.workers:
+            worker.wait_for(lambda worker=worker: worker.log.count("worker ready") == 3, "the worker to be ready")
+        try:
+            yield site
+        finally:
+            with redirect_stdout(io.StringIO()):  # The harness prints each log as it ends.
+                stack.close()
 
 
 def upload(url: str, body: bytes) -> str:

@@ -1,5 +1,6 @@
 """From upload to first result: the time, the memory, and what becomes of other networks' events meanwhile."""
 
+import json
 import statistics
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +11,6 @@ from typing import Any, NamedTuple
 import psutil
 
 import massbalance
-from benchmarks import peers
 from benchmarks.cases import grid_document
 from benchmarks.service.client import Remote, in_turn, upload
 from benchmarks.timing import duration, figure, print_table, side_by_side
@@ -23,7 +23,7 @@ from massbalance.model import exact_json
 class Measured(NamedTuple):
     edges: int
     seconds: float
-    peer_seconds: float
+    parse_seconds: float
     api_idle_bytes: int
     api_peak_bytes: int
     worker_growth_bytes: int
@@ -37,8 +37,7 @@ def measure(site: Any, side: int, other: Remote) -> tuple[Measured, Remote]:
     document = grid_document(side, side)
     body, network = exact_json.dumps(document), massbalance.Network.from_dict(document)
     del document
-    arcs = peers.arcs_of(network)
-    (peer_seconds,) = side_by_side(lambda: peers.ortools(arcs))
+    (parse_seconds,) = side_by_side(lambda: json.loads(body))
 
     send, api = other.sender(), psutil.Process(site.servers[0].pid)
     in_turn([send], 1)
@@ -59,13 +58,13 @@ def measure(site: Any, side: int, other: Remote) -> tuple[Measured, Remote]:
     massbalance.solve(massbalance.Network.from_dict(grid_document(2, 2)))
     began = perf_counter()
     flow = WarmFlows(database, 1).take(network_id, 0)
+    flow.flow.fail(edge=network.edges.ids[0])
     cold_load_seconds = perf_counter() - began
-    flow.flow.fail(edge=network.edges.ids[0])  # Builds the index of ids.
     database.close()
 
     memory = api_bytes[0], max(api_bytes), growth, flow.nbytes
     row = Measured(
-        len(network.edges), timed_upload.result()[0][0], peer_seconds, *memory, cold_load_seconds, other_events
+        len(network.edges), timed_upload.result()[0][0], parse_seconds, *memory, cold_load_seconds, other_events
     )
     return row, Remote(site.url, network.name or "", list(network.edges.ids))
 
@@ -73,13 +72,14 @@ def measure(site: Any, side: int, other: Remote) -> tuple[Measured, Remote]:
 def report(rows: Sequence[Measured]) -> None:
     lines = {
         "upload to first result": [duration(row.seconds) for row in rows],
-        "OR-Tools' solve": [duration(row.peer_seconds) for row in rows],
-        "ours / OR-Tools": [figure(row.seconds / row.peer_seconds) for row in rows],
+        "json.loads of the file": [duration(row.parse_seconds) for row in rows],
+        "upload / json.loads": [figure(row.seconds / row.parse_seconds) for row in rows],
         "API's peak": [f"{row.api_peak_bytes / 1e6:,.0f} MB" for row in rows],
         "API's peak above idle": [f"{(row.api_peak_bytes - row.api_idle_bytes) / 1e6:,.0f} MB" for row in rows],
         "warm state, an edge": [f"{row.warm_bytes / row.edges:.0f} bytes" for row in rows],
         "worker's growth, an edge": [f"{row.worker_growth_bytes / row.edges:.0f} bytes" for row in rows],
-        "cold load by another worker": [duration(row.cold_load_seconds) for row in rows],
+        "a new worker's first event": [duration(row.cold_load_seconds) for row in rows],
+        "that / json.loads": [figure(row.cold_load_seconds / row.parse_seconds) for row in rows],
         "other network's events, median": [duration(statistics.median(row.other_events)) for row in rows],
         "other network's events, worst": [duration(max(row.other_events)) for row in rows],
     }
