@@ -89,6 +89,7 @@ _SOURCES = {  # supply, and the share of methane in it
     "salt-cavern": (90, 0.9),
     "biomethane-plant": (14, 0.99),
 }
+_STOCKS_GWH = {"lng-terminal": 2200, "salt-cavern": 1500}  # A stock is in flow times hours, and the flow is per day.
 _LARGE_DEMANDS = {"capital": 130, "port-city": 60, "power-station": 95, "steelworks": 35}
 _HOMES_AND_HOSPITALS, _INDUSTRY, _POWER = 1, 2, 3
 _PRIORITIES = {"port-city": _INDUSTRY, "steelworks": _INDUSTRY, "power-station": _POWER}
@@ -111,7 +112,11 @@ def demo_document() -> dict[str, Any]:
         "attributes": {"description": "An invented regional gas network. The prime commodity is methane."},
         "nodes": [_node(name, place) for name, place in region.places.items()],
         "edges": region.pipes,
-        "sources": [{"node": name, "supply": most, "prime_ratio": ratio} for name, (most, ratio) in _SOURCES.items()],
+        "sources": [
+            {"node": name, "supply": most, "prime_ratio": ratio}
+            | ({"stock": 24 * _STOCKS_GWH[name]} if name in _STOCKS_GWH else {})
+            for name, (most, ratio) in _SOURCES.items()
+        ],
         "sinks": [
             {"node": name, "demand": demand, "priority": _PRIORITIES.get(name, _HOMES_AND_HOSPITALS)}
             for name, demand in (_LARGE_DEMANDS | region.towns).items()

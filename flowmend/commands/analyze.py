@@ -9,6 +9,7 @@ import massbalance
 from flowmend.commands import analyze_display
 from flowmend.commands.analysis_flags import WHAT_IF, Question, given_parameters, takes_analysis_parameters
 from flowmend.commands.files import NetworkFile, plain_errors, progress, takes_network_file
+from flowmend.commands.outlook_flags import DateOrder, DemandFactors, OutageFile, Timezone, outlook_parameters
 from flowmend.commands.part_flags import Fail, FailNode, Repair, RepairNode, part_events
 from flowmend.commands.terminal import harmless
 from massbalance.flow.change import WhatIf
@@ -33,10 +34,14 @@ def analyze(
     events: Annotated[
         Path | None, typer.Option(exists=True, dir_okay=False, help="A JSON file with an event or a list of events.")
     ] = None,
+    outages: OutageFile = None,
+    timezone: Timezone = None,
+    date_order: DateOrder = None,
+    demand_factors: DemandFactors = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")] = False,
     **flags: Any,
 ) -> None:
-    """Ask what if, what is critical, what to enlarge, what to repair first, or how available a network file is.
+    """Ask a question of a network file: what if, what is critical, what to repair first, and so on. See --type.
 
     Failures, repairs and other events are the question of a what_if. Any other analysis starts from where they lead.
     """
@@ -44,9 +49,10 @@ def analyze(
     question = str(type or (WHAT_IF if has_events else "criticality"))
     if question == WHAT_IF and not has_events:
         raise typer.BadParameter("what_if needs --fail, --repair or --events", param_hint="--type")
-    parameters = given_parameters(question, flags)
+    parameters = given_parameters(question, flags | {"outages": outages, "demand_factors": demand_factors})
     with plain_errors():
         network = file.read()
+        parameters |= outlook_parameters(parameters, timezone, date_order)
         changes = _read_events(events) if events else []
         changes += part_events(network, "fail", fail, fail_node) + part_events(network, "repair", repair, repair_node)
         with progress(f"Analysing {len(network.edges):,} edges (the first run also compiles the engine)") as done:

@@ -29,7 +29,7 @@ def show(question: str, result: Result, unit: str | None, top: int | None) -> No
     for name, fact in view.facts.items():
         typer.echo(f"{name:<{width}}{harmless(fact)}")
     typer.echo()
-    rows = view.rows if top or question == "repair_plan" else view.rows[:_ROWS_SHOWN]
+    rows = view.rows if top or question in ("repair_plan", "isolation", "outlook") else view.rows[:_ROWS_SHOWN]
     if not rows:
         typer.echo(view.if_empty)
         return
@@ -56,7 +56,7 @@ def _what_if(result: Result, unit: str) -> _View:
 
 
 def _criticality(result: Result, unit: str) -> _View:
-    rows = [(_name(item), *_amounts(item, "loss", "max_flow")) for item in result["items"]]
+    rows = [(_failing(item), *_amounts(item, "loss", "max_flow")) for item in result["items"]]
     facts = {"Flow": f"{result['max_flow']:f}{unit}"}
     return _View(facts, ["Failure of"], ["Loses", "Leaves"], rows, "No single failure loses any flow.")
 
@@ -124,6 +124,42 @@ def _worst_case(result: Result, unit: str) -> _View:
     return _View(facts, ["Failure of"], ["Loses", "Leaves"], rows, "No such set was found to lose any flow.")
 
 
+def _isolation(result: Result, unit: str) -> _View:
+    facts = {
+        "Edges out": _plain(result["edges"]),
+        "Nodes out": _plain(result["nodes"]),
+        "Cut off": _plain(result["cut_off"]),
+        "Flow": f"{result['previous_max_flow']:f} -> {result['max_flow']:f}{unit}",
+    }
+    return _View(facts, ["Valves to close"], [], [[id] for id in result["valves"]], "There is no valve to close.")
+
+
+def _endurance(result: Result, unit: str) -> _View:
+    facts = {
+        "Flow": f"{result['max_flow']:f}{unit}",
+        "Without stocks": f"{result['flow_without_stocks']:f}{unit}",
+        "Can be held": "with no stock" if result["hours"] is None else f"for {_roughly(result['hours'])} hours at best",
+    }
+    rows = [(item["id"], f"{item['stock']:f}", _roughly(item["rate"])) for item in result["items"]]
+    return _View(facts, ["Runs dry"], ["Stock", "Drawn at"], rows, "Nothing runs dry.")
+
+
+def _outlook(result: Result, unit: str) -> _View:
+    facts = {"Flow now": f"{result['max_flow']:f}{unit}", "Lost volume": f"{result['lost_volume']:f}{unit} x hours"}
+    for number, clash in enumerate(result["clashes"][:_ROWS_SHOWN], 1):
+        facts[f"Clash {number}"] = (
+            f"{' + '.join(clash['outages'])} lose {clash['loss']:f} together and {clash['loss_apart']:f} apart, "
+            f"from {clash['start']} to {clash['end']}"
+        )
+    if (more := len(result["clashes"]) - _ROWS_SHOWN) > 0:
+        facts["More clashes"] = f"{more:,} (--json lists them all)"
+    rows = [
+        (item["start"], _plain(item["outages"]), *_amounts(item, "max_flow", "loss"), item["short_sinks"])
+        for item in result["items"]
+    ]
+    return _View(facts, ["From", "Outages"], ["Flow", "Loses", "Short sinks"], rows, "")
+
+
 def _any_result(result: Result, unit: str) -> _View:
     """For an analysis that has no view of its own: its fields, and its items as a table."""
     items = result.get("items", [])
@@ -157,11 +193,20 @@ _VIEWS = {
     "availability": _availability,
     "shortage": _shortage,
     "worst_case": _worst_case,
+    "isolation": _isolation,
+    "endurance": _endurance,
+    "outlook": _outlook,
 }
 
 
 def _name(item: Result) -> str:
     return f"{'node ' if item['kind'] == 'node' else ''}{item['id']}"
+
+
+def _failing(item: Result) -> str:
+    """A part, or a segment by its first part."""
+    others = len(item["edges"]) + len(item["nodes"]) - 1 if "edges" in item else 0
+    return _name(item) + (f" with {others:,} more" if others else "")
 
 
 def _amounts(item: Result, *fields: str) -> list[str]:

@@ -20,6 +20,9 @@ from massbalance.analyses.analysis import (
 )
 from massbalance.analyses.availability import Availability
 from massbalance.analyses.criticality import Criticality
+from massbalance.analyses.endurance import Endurance
+from massbalance.analyses.isolation import Isolation
+from massbalance.analyses.outlook import Outlook
 from massbalance.analyses.repair_plan import RepairPlan
 from massbalance.analyses.shortage import Shortage
 from massbalance.analyses.upgrades import Upgrades
@@ -41,6 +44,9 @@ TYPES: dict[str, type[Analysis]] = {
         Availability,
         Shortage,
         WorstCase,
+        Isolation,
+        Endurance,
+        Outlook,
     )
 }
 

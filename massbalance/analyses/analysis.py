@@ -5,9 +5,9 @@ A *part* is an edge or a node, numbered as the engine does: edges first, then no
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Annotated, Any, ClassVar, TypeVar, cast
+from typing import Annotated, Any, ClassVar, SupportsInt, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ from massbalance.model.draft import Draft
 from massbalance.model.errors import Fault, InvalidAnalysis, LimitExceeded, quote
 from massbalance.model.events import event_schema
 from massbalance.model.fields import Field
-from massbalance.model.kinds import COUNT, NODE_ID, Kind, list_of
+from massbalance.model.kinds import COUNT, FLAG, NODE_ID, Kind, list_of
 from massbalance.model.limits import DEFAULT_LIMITS
 from massbalance.model.network import Network
 from massbalance.model.parts import NODE, PartType
@@ -35,6 +35,7 @@ DEFAULT_REPAIR_HOURS = 1.0
 _WORK_PER_CHUNK = 400_000_000
 """About a second's worth. A step's work is reckoned as a fixed amount, plus its weight times the network's size."""
 _WORK_OF_ANY_STEP = 1000
+_NAMED = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +54,10 @@ class AnalysisLimits:
     """The failures and repairs to be expected in one run, which are held in memory together."""
     max_search_seconds: int = 3_600
     """The time limit that a search for the worst case may be given."""
+    max_outages: int = 10_000
+    """In an outlook, which may have as many demand factors."""
+    max_outlook_entries: int = 2_000_000
+    """The ids of outages that the stretches of an outlook list between them."""
 
 
 DEFAULT_ANALYSIS_LIMITS = AnalysisLimits()
@@ -73,10 +78,13 @@ class Analysis(ABC):
 
     name: ClassVar[str]
     """Its `type` in a request. Its parameters are the attributes that are declared as fields."""
+    counts_stocks: ClassVar[bool] = False
+    """Whether it lets a source run dry."""
 
     limits: AnalysisLimits
     _: KW_ONLY
     events: Annotated[list[Any] | None, Field(_EVENTS, "They are applied first, as in a what-if.")] = None
+    without_stocks: Annotated[bool, Field(FLAG, "Sources that have a stock supply nothing.")] = False
     only_sinks: Annotated[
         list[str] | None, Field(list_of(NODE_ID), "Only these sinks count. The others ask for nothing.")
     ] = None
@@ -91,13 +99,13 @@ class Analysis(ABC):
 
     def scenario(self, flow: Flow) -> Flow:
         """The flow that the question is about: the one given, or a copy that the common parameters have changed."""
-        is_as_given = not self.events and self.only_sinks is None and self.priority is None
+        is_as_given = not (self.events or self.without_stocks) and self.only_sinks is None and self.priority is None
         return flow if is_as_given else self._workspace(flow, self._changed_copy)
 
     def result(self, flow: Flow, chunks: Sequence[Any]) -> Result:
         """What `combine` gives. It always has `warnings`, for all that was assumed."""
         result = self.combine(flow, chunks)
-        return result | {"warnings": result.get("warnings", [])}
+        return result | {"warnings": [*result.get("warnings", []), *self._assumptions(flow.network)]}
 
     @abstractmethod
     def chunk_count(self, flow: Flow) -> int:
@@ -111,6 +119,18 @@ class Analysis(ABC):
     def combine(self, flow: Flow, chunks: Sequence[Any]) -> Result:
         """The result, from the answers of all chunks in order."""
 
+    def _assumptions(self, network: Network) -> Iterator[str]:
+        nodes, stocked = network.nodes, stocked_sources(network)
+        if self.without_stocks and not stocked.any():
+            yield "no source has a stock, so without_stocks changed nothing"
+        if not self.counts_stocks and (count := np.count_nonzero(stocked & (nodes.supply > 0))):
+            yield (
+                f"{counted(count, 'source')} with a stock, such as a tank, counted as never running dry; "
+                "ask again with without_stocks, or ask for endurance"
+            )
+        if count := np.count_nonzero(network.edges.standby):
+            yield f"{counted(count, 'edge')} on standby stayed shut; to count on one, put its repair in events"
+
     def _workspace(self, flow: Flow, build: Callable[[Flow], Workspace]) -> Workspace:
         key = build.__qualname__
         if key not in self._kept or self._kept[key][0] is not flow:
@@ -121,6 +141,8 @@ class Analysis(ABC):
         copy = Flow.resume(flow.network, flow.results.edge_flow)
         copy.apply(self.events or (), limits=DEFAULT_LIMITS.for_accepted_input())
         nodes, draft = copy.network.nodes, Draft(copy.parts, DEFAULT_LIMITS)
+        for source in np.flatnonzero(stocked_sources(copy.network) & self.without_stocks).tolist():
+            draft.write(NODE, nodes.ids[source], {"supply": 0})
         for sink in np.flatnonzero((nodes.demand > 0) & ~self._counted_sinks(copy.network)).tolist():
             draft.write(NODE, nodes.ids[sink], {"demand": 0})
         copy.apply_draft(draft)
@@ -188,6 +210,31 @@ def refuse_above(limits: AnalysisLimits, name: str, size: float, claim: str, fie
 def by_part(network: Network, column: str) -> NDArray[Any]:
     """A column that both edges and nodes have."""
     return np.concatenate([getattr(network.edges, column), getattr(network.nodes, column)])
+
+
+def on_standby(network: Network) -> Flags:
+    """By part."""
+    return np.concatenate([network.edges.standby, np.zeros(len(network.nodes), np.bool_)])
+
+
+def broken_parts(network: Network) -> Flags:
+    """Those that have failed, and are not just shut by choice."""
+    broken: Flags = by_part(network, "failed") & ~on_standby(network)
+    return broken
+
+
+def stocked_sources(network: Network) -> Flags:
+    stocked: Flags = (network.nodes.stock != ABSENT) & (network.nodes.supply != ABSENT)
+    return stocked
+
+
+def counted(count: SupportsInt, noun: str) -> str:
+    return f"{int(count):,} {noun}{'' if count == 1 else 's'}"
+
+
+def some_of(ids: Sequence[str]) -> str:
+    """For a warning."""
+    return ", ".join(map(quote, ids[:_NAMED])) + (f" and {len(ids) - _NAMED:,} more" if len(ids) > _NAMED else "")
 
 
 def name_of(network: Network, part: int) -> dict[str, str]:

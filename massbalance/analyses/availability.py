@@ -10,7 +10,7 @@ to the lost volume, which is therefore shared out in proportion to them.
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, NamedTuple, NotRequired, TypedDict
@@ -23,7 +23,9 @@ from massbalance.analyses.analysis import (
     Result,
     Top,
     by_part,
+    counted,
     name_of,
+    on_standby,
     refuse_above,
     steps_per_chunk,
 )
@@ -113,11 +115,11 @@ class Availability(Analysis):
         runs_per_chunk, slices = self._division(flow)
         group, piece = divmod(index, slices)
         effects = np.zeros(len(flow.network.edges) + len(flow.network.nodes))
-        lost, changes, time_short = {}, 0, 0
+        lost, changes, time_short, shut = {}, 0, 0, on_standby(flow.network)
         for run in range(self.runs)[group * runs_per_chunk :][:runs_per_chunk]:
             history = draw_history(self.seed, run, self.horizon_hours, *risks)
             start, stop = (len(history.parts) * bound // slices for bound in (piece, piece + 1))
-            sandbox.set_failed(np.bincount(history.parts[:start], minlength=len(effects)) % 2 == 1)
+            sandbox.set_failed(shut | (np.bincount(history.parts[:start], minlength=len(effects)) % 2 == 1))
             times, parts, waits, outages = History._make(column[start:stop] for column in history)
             missing = sandbox.full_value - np.append(sandbox.value, sandbox.toggle(parts))
             lost[str(run)] = round(_GRAINS * (missing[1:] / sandbox.full_value * waits).sum())
@@ -158,7 +160,27 @@ class Availability(Analysis):
                 }
                 for part in worst_first[: self.top]
             ],
+            "warnings": list(self._defaults_used(network)),
         }
+
+    def _defaults_used(self, network: Network) -> Iterator[str]:
+        risks, edges, nodes = self._risks(network), network.edges.mttf_hours, network.nodes.mttf_hours
+        if not np.isfinite(risks.mttf_hours).any():
+            yield (
+                "no part has an mttf_hours, so nothing ever fails, and this is no forecast; "
+                "give the parts theirs, or give mttf_hours for all edges"
+            )
+        else:
+            of_edges = "to never fail" if self.mttf_hours is None else f"as {self.mttf_hours:g}"
+            for own, noun, taken in (
+                (edges[~network.edges.standby], "edge", of_edges),
+                (nodes, "node", "to never fail"),
+            ):
+                if count := np.count_nonzero(np.isnan(own)):
+                    yield f"mttf_hours is missing for {count:,} of {counted(len(own), noun)}, taken {taken}"
+        if count := np.count_nonzero(np.isnan(by_part(network, "mttr_hours")[risks.parts])):
+            at_risk = counted(len(risks.parts), "part")
+            yield f"mttr_hours is missing for {count:,} of {at_risk} that can be down, taken as {self.mttr_hours:g}"
 
     def _time_in_full(self, flow: Flow, full_flow: Decimal, chunks: Sequence[Tally]) -> Decimal | None:
         """None if a sink that counts is unlimited."""
@@ -171,7 +193,7 @@ class Availability(Analysis):
         edges = np.nan_to_num(network.edges.mttf_hours, nan=self.mttf_hours or math.inf)
         mttf = np.concatenate([edges, np.nan_to_num(network.nodes.mttf_hours, nan=math.inf)])
         mttr, failed = np.nan_to_num(by_part(network, "mttr_hours"), nan=self.mttr_hours), by_part(network, "failed")
-        parts = np.flatnonzero(failed | np.isfinite(mttf))
+        parts = np.flatnonzero((failed | np.isfinite(mttf)) & ~on_standby(network))
         return _Risks(parts, mttf[parts], mttr[parts], failed[parts])
 
     def _division(self, flow: Flow) -> tuple[int, int]:

@@ -17,7 +17,9 @@ from massbalance.analyses.analysis import (
     DEFAULT_REPAIR_HOURS,
     Analysis,
     Result,
+    broken_parts,
     by_part,
+    counted,
     name_of,
     refuse_above,
     steps_per_chunk,
@@ -110,6 +112,7 @@ class RepairPlan(Analysis):
                 }
                 for slot in slots
             ],
+            "warnings": _defaults_used(network),
         }
 
     def _is_exact(self, count: int) -> bool:
@@ -153,7 +156,17 @@ def _sandbox(flow: Flow) -> "Sandbox":
 
 
 def _failed_parts(network: Network) -> list[int]:
-    return np.flatnonzero(by_part(network, "failed")).tolist()
+    return np.flatnonzero(broken_parts(network)).tolist()
+
+
+def _defaults_used(network: Network) -> list[str]:
+    hours = by_part(network, "mttr_hours")[broken_parts(network)]
+    if not (count := np.count_nonzero(np.isnan(hours))):
+        return []
+    return [
+        f"mttr_hours is missing for {count:,} of {counted(len(hours), 'failed part')}; "
+        f"each such repair was taken to last {DEFAULT_REPAIR_HOURS:g} hour"
+    ]
 
 
 def _durations(network: Network) -> tuple[list[int], int]:

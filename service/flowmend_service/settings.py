@@ -62,6 +62,8 @@ class Settings(BaseSettings):
     max_horizon_hours: PositiveInt = _FOR_ANALYSES.max_horizon_hours
     max_changes_per_run: PositiveInt = _FOR_ANALYSES.max_changes_per_run
     max_search_seconds: PositiveInt = _FOR_ANALYSES.max_search_seconds
+    max_outages: PositiveInt = _FOR_ANALYSES.max_outages
+    max_outlook_entries: PositiveInt = _FOR_ANALYSES.max_outlook_entries
 
     @cached_property
     def limits(self) -> Limits:

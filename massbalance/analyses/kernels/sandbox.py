@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from massbalance.analyses.analysis import by_part
+from massbalance.analyses.analysis import broken_parts, by_part
 from massbalance.analyses.kernels.copying import private_solver
 from massbalance.engine.bounds import BACKWARD, FORWARD, THROUGH, Bounds, bounds_of, limit, node_bound
 from massbalance.engine.compiler import entry
@@ -28,8 +28,9 @@ class Sandbox:
         """The flow after `repair_all`. No state has more, so from there on the flow is always bounded."""
 
     def repair_all(self) -> Self:
-        failed = np.flatnonzero(by_part(self._solver.parts.network, "failed"))
-        if len(self.toggle(failed)) < len(failed):
+        """Edges on standby stay shut."""
+        broken = np.flatnonzero(broken_parts(self._solver.parts.network))
+        if len(self.toggle(broken)) < len(broken):
             raise InvalidAnalysis(f"once the failed parts are repaired, {explain(self._solver.parts.network)}")
         self.full_value = self.value
         return self

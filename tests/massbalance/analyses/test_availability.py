@@ -129,7 +129,8 @@ def test_shares_follow_what_would_be_regained_if_a_part_never_failed():
 def test_the_default_times_are_for_edges_that_have_none_of_their_own():
     given = solved(pipes(("one", "s", "a", 5, rates(30, 2)), ("two", "a", "t", 5, rates(70, 4))))
     partly = solved(pipes(("one", "s", "a", 5, {"mttr_hours": 2}), ("two", "a", "t", 5, {"mttf_hours": 70})))
-    assert analyze(partly, "availability", mttf_hours=30, mttr_hours=4) == analyze(given, "availability")
+    with_defaults = analyze(partly, "availability", mttf_hours=30, mttr_hours=4)
+    assert with_defaults | {"warnings": []} == analyze(given, "availability") | {"warnings": []}
 
 
 def test_a_network_in_which_nothing_can_fail_is_always_available():

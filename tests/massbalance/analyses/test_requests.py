@@ -3,6 +3,7 @@
 import random
 import subprocess
 import sys
+from datetime import UTC, datetime
 
 import pytest
 
@@ -16,6 +17,7 @@ from tests.massbalance.generators import grid
 REQUESTS = [
     {"type": "criticality"},
     {"type": "criticality", "parts": "nodes"},
+    {"type": "criticality", "parts": "segments"},
     {"type": "upgrades"},
     {"type": "repair_plan"},
     {"type": "availability", "mttf_hours": 5000, "mttr_hours": 30, "horizon_hours": 10, "runs": 30},
@@ -28,6 +30,7 @@ def flow():
     flow = solved(grid(random.Random(4), 6, 7))
     for edge in flow.min_cut().edges[:3]:
         flow.fail(edge=edge)
+    flow.apply([{"type": "add_valve", "edge": edge.id, "node": edge.tail} for edge in flow.network.edge_records()])
     flow.fail(node="2.2")
     return flow
 
@@ -67,7 +70,8 @@ def test_a_network_with_no_flow_and_no_failures_has_empty_answers(type):
 
 @pytest.mark.parametrize(("type", "analysis"), TYPES.items())
 def test_null_means_the_default(type, analysis):
-    required = {name: "t" for name, field in declared(analysis).items() if field.required}
+    period = {"start": datetime(2027, 3, 1, tzinfo=UTC), "end": datetime(2027, 3, 2, tzinfo=UTC)}
+    required = {"shortage": {"sink": "t"}, "isolation": {"edge": "p"}, "outlook": period}.get(type, {})
     request = {"type": type} | dict.fromkeys(declared(analysis)) | required
     assert parse(request, edge_count=1, node_count=2) == analysis(AnalysisLimits(), **required)
 
@@ -79,9 +83,10 @@ def test_null_means_the_default(type, analysis):
         ({}, "type is missing; the types are criticality, upgrades, repair_plan, availability"),
         ({"type": ["upgrades"]}, "type is a list"),
         ({"type": "n-2"}, "type is 'n-2'"),
-        ({"type": "criticality", "parts": "pipes"}, "parts is 'pipes', not 'edges' or 'nodes'"),
+        ({"type": "criticality", "parts": "pipes"}, "parts is 'pipes', not 'edges', 'nodes' or 'segments'"),
         ({"type": "criticality", "top": 0}, "top is 0, not a whole number from 1 up"),
         ({"type": "upgrades", "top": True}, "top is true"),
+        ({"type": "isolation"}, "name either an edge or a node"),
         ({"type": "shortage"}, "sink is missing"),
         ({"type": "worst_case", "time_limit_seconds": 0}, "time_limit_seconds is 0"),
         ({"type": "upgrades", "only_sinks": ["t"], "priority": 1}, "priority is given together with only_sinks"),
