@@ -58,7 +58,7 @@ def geopackage(data: bytes, folder: Path, builder: FileBuilder) -> list[Source]:
             _blank_doubtful_systems(database)
             query = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
             names = [str(name) for (name,) in database.execute(query)]
-    except sqlite3.Error as error:
+    except (sqlite3.Error, UnicodeError) as error:  # SQLite's message may quote the damaged bytes.
         raise InvalidNetwork(f"the file is not a readable GeoPackage: {quote(str(error), 160)}") from None
     _check_count(len(names))
     for name in names:

@@ -4,6 +4,7 @@ Like the checks in `fields`, each reader raises ValueError with words that follo
 """
 
 import re
+import sys
 import unicodedata
 from collections.abc import Callable, Sequence
 from decimal import Decimal
@@ -81,8 +82,10 @@ def flag(cell: object) -> bool:
 
 def number(text: str) -> Decimal:
     """A number that is small enough to calculate with."""
-    checks.real(text)
-    return to_decimal(text)
+    value = to_decimal(text)
+    if value.adjusted() >= sys.float_info.max_10_exp:
+        checks.real(text)
+    return value
 
 
 def number_or_text(text: str) -> int | Decimal | str:

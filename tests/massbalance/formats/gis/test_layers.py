@@ -154,6 +154,11 @@ def test_a_damaged_or_oversized_file_is_refused(format):
     refusal(file, LimitExceeded, limits=Limits(max_edges=1))
 
 
+def test_a_geopackage_with_a_damaged_schema_is_refused():
+    file = layered("gpkg", UTM, mains=MAINS, sites=SITES)
+    assert "readable" in str(refusal(file.replace(b"tablegpkg_contents", b"tablegpkg_cont\xffnts")))
+
+
 @pytest.mark.parametrize("ending", ["shp", "shx", "dbf"])
 def test_a_shapefile_that_was_cut_short_is_not_read_in_part(ending):
     table = [(line, row | {"from": "a", "to": "b"}) for line, row in MAINS]
