@@ -10,7 +10,8 @@ from benchmarks import cases
 from benchmarks.timing import duration, figure, print_table
 from flowmend_service.settings import Settings
 from flowmend_service.store import intake, jobs, networks, results, revisions, uploads
-from flowmend_service.store.database import Database, insert_rows
+from flowmend_service.store.bulk import insert_rows
+from flowmend_service.store.database import Database
 from flowmend_service.store.jobs import JobKind, Origin
 from flowmend_worker import rebalance
 from flowmend_worker.warm import WarmFlows

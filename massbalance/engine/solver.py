@@ -81,7 +81,7 @@ class Solver:
         """Take over a flow as it is. Raises WrongFlow unless it is the best one, and free of loops."""
         taken = self.results.edge_flow[: self.parts.edges.count]
         taken[:] = edge_flow
-        self._run(steps.ADOPT, self._all_parts(), shares=False)
+        self._run(steps.RESUME, np.empty(0, np.int64))
         g = self.graph
         if (g.arcs["residual"] < 0).any() or self._excess[g.tiers + 1 :].any():
             raise WrongFlow("the flow breaks a limit, or is out of balance at a node")
@@ -168,7 +168,7 @@ class Solver:
         self._calls = calls.hold(self.graph, self.bounds, self.results, self._due)
         self._excess, self._visits = self.graph.vertices["excess"], self.graph.tally["visits"]
 
-    def _run(self, operation: int, parts: Amounts, *, shares: bool = True) -> Report:
+    def _run(self, operation: int, parts: Amounts) -> Report:
         if not self._calls.is_compiled and calls.use_compiled.is_set():
             self._take_hold()
         visits = self._visits.item(0)
@@ -179,7 +179,7 @@ class Solver:
         edited = parts if operation in (steps.REBALANCE, steps.ADOPT) else parts[:0]
         if outcome == steps.UNBOUNDED:
             self._shared_as = None
-        elif shares and (len(self.graph.level) or self._shared_as != self.parts.sharing):
+        elif operation != steps.RESUME and (len(self.graph.level) or self._shared_as != self.parts.sharing):
             self._share(operation, edited)
         differences = self._calls.finish(self._calls.handle, edited)
         return Report(*differences, self._visits.item(0) - visits, outcome != steps.UNBOUNDED)

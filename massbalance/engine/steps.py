@@ -27,7 +27,7 @@ from massbalance.engine.rewire import release_unused, rewire
 from massbalance.model.amounts import ABSENT, UNLIMITED
 from massbalance.model.columns import Amounts
 
-REBALANCE, ADOPT, START_EMPTY, START_SATURATED = range(4)
+REBALANCE, ADOPT, START_EMPTY, START_SATURATED, RESUME = range(5)
 
 UNBOUNDED = -1
 
@@ -39,6 +39,9 @@ def run(handle: Handle, operation: int, parts: Amounts) -> int:
     Returns 0; or UNBOUNDED; or, with nothing done yet, how many more arcs the graph needs room for.
     """
     g, bounds, results, _ = handle[0]
+    if operation == RESUME:
+        _resume(g, bounds, results.edge_flow)
+        return 0
     wanted = rewire(g, bounds, parts)
     if wanted:
         return wanted
@@ -86,7 +89,7 @@ def _new_capacities(g: Graph, bounds: Bounds, parts: Amounts) -> tuple[Amounts, 
 def _adopt(g: Graph, bounds: Bounds, parts: Amounts, edge_flow: Amounts) -> None:
     """Take over the parts' limits and the edges' flows, which the caller knows to be the best flow and free of loops.
 
-    That is how a stored flow is loaded, and how a change is undone. The nodes' flows follow from the edges'.
+    That is how another copy's change is followed, and how one is undone. The nodes' flows follow from the edges'.
     """
     for part in parts:
         for bound in bounds_of(bounds, part):
@@ -98,6 +101,22 @@ def _adopt(g: Graph, bounds: Bounds, parts: Amounts, edge_flow: Amounts) -> None
             _adopt_node(g, bounds, int64(bounds.head[part]))
         else:
             _adopt_node(g, bounds, part - len(bounds.tail))
+
+
+@kernel
+def _resume(g: Graph, bounds: Bounds, edge_flow: Amounts) -> None:
+    """Like `_adopt` of all parts, for a graph that has just been built."""
+    for root in range(g.tiers):
+        for a in scan(g, root):
+            set_capacity(g, a, limit(bounds, g.arcs[a].bound))
+    for edge in range(len(edge_flow)):
+        a = int64(bounds.arc[2 * edge + (edge_flow[edge] < 0)]) if edge_flow[edge] else int64(NONE)
+        if a != NONE:
+            push(g, a, abs(edge_flow[edge]))
+    for node in range(len(bounds.exit)):
+        if g.vertices[entry_of(bounds, node)].excess or g.vertices[bounds.exit[node]].excess:
+            _adopt_node(g, bounds, node)
+    g.tally[0].all_touched = True
 
 
 @inline

@@ -94,10 +94,17 @@ def is_empty(column: Array) -> bool:
     return column.strides == (0,) and not column.flags.writeable
 
 
+def default_cell(field: Field) -> Any:
+    return 0 if field.required else to_cell(field, field.default)
+
+
 def default_column(field: Field, length: int) -> Array:
     """Empty if the field can be, which it cannot if kernels may read it: they take only whole numbers and flags."""
-    cell = np.array(0 if field.required else to_cell(field, field.default), field.kind.dtype)
-    return np.broadcast_to(cell, length) if cell.dtype.kind in "fO" else np.full(length, cell)
+    cell = np.array(default_cell(field), field.kind.dtype)
+    if cell.dtype.kind not in "fO":
+        return np.full(length, cell)
+    cell.flags.writeable = False
+    return np.ndarray(length, cell.dtype, cell, strides=0)  # As `broadcast_to`, which takes ten times as long.
 
 
 def to_column(field: Field, values: Sequence[Any]) -> Array:

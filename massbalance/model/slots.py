@@ -9,7 +9,16 @@ from typing import Any, Generic
 
 import numpy as np
 
-from massbalance.model.columns import Array, Columns, column_bytes, default_column, from_cell, is_empty, to_cell
+from massbalance.model.columns import (
+    Array,
+    Columns,
+    column_bytes,
+    default_cell,
+    default_column,
+    from_cell,
+    is_empty,
+    to_cell,
+)
 from massbalance.model.ids import Ids
 from massbalance.model.parts import Record
 
@@ -20,7 +29,8 @@ class Slots(Generic[Record]):
         self.used = self.count = len(columns)
         """The slots that have been taken, and how many of them hold a part now."""
         self.room = self.used + spare
-        self.present = np.arange(self.room) < self.used
+        self.present = np.ones(self.room, np.bool_)
+        self.present[self.used :] = False
         self.arrays = {name: self._with_room(name, column) for name, column in columns.arrays.items()}
         self._first_ids = columns.ids
         self._later_ids: list[str] = []
@@ -92,4 +102,6 @@ class Slots(Generic[Record]):
         field = self.part.fields[name]
         if is_empty(column):
             return default_column(field, self.room)
-        return np.concatenate([column, default_column(field, self.room - len(column))])
+        longer = np.empty(self.room, column.dtype)
+        longer[: len(column)], longer[len(column) :] = column, default_cell(field)
+        return longer

@@ -11,7 +11,6 @@ from flowmend_service.errors import Unavailable
 from flowmend_service.store import changes, leases, maintenance, results, revisions, tables
 from flowmend_service.store.jobs import MAX_ATTEMPTS
 from flowmend_service.store.leases import LeaseLost
-from flowmend_service.store.rows import NODES
 from flowmend_worker import rebalance
 from flowmend_worker.stored_flow import StoredFlow
 from flowmend_worker.warm import WarmFlows
@@ -206,7 +205,7 @@ def test_a_worker_that_wakes_after_its_lease_has_passed_on_stores_nothing(town):
 def test_a_first_solve_that_died_half_written_starts_again(rig):
     created = decoded(rig.post("/v1/networks", TOWN), 201)
     dying = revisions.claim(rig.database, rig.network_id())
-    dying.store_first(NODES, massbalance.Network.from_dict(TOWN).node_records())
+    dying.store_first(massbalance.Network.from_dict(TOWN))
     let_leases_run_out(rig)
     rig.sweep()
     assert rig.job(created["job"])["status"] == "succeeded"

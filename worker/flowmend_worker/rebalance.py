@@ -7,7 +7,6 @@ from flowmend_service.store import checkpoints, networks, results, uploads
 from flowmend_service.store.jobs import GAVE_UP, MAX_ATTEMPTS, Status, Totals
 from flowmend_service.store.leases import LeaseLost
 from flowmend_service.store.revisions import Claim, Outcome
-from flowmend_service.store.rows import STORED
 from flowmend_worker.job_log import note_end, note_start
 from flowmend_worker.stored_flow import StoredFlow
 from flowmend_worker.warm import State, WarmFlows
@@ -37,8 +36,7 @@ def solve_first(claim: Claim, warm: WarmFlows) -> None:
     assert flow.first_solve is not None
     stored, batch = StoredFlow(flow), claim.new_batch()
     claim.discard_first()
-    for part, table in STORED.items():
-        claim.store_first(table, flow.records(part))
+    claim.store_first(flow.network)
     if len(flow.network.edges) + len(flow.network.nodes) > checkpoints.LEAST_PARTS:
         claim.store_checkpoint(0, flow.network, stored.ordinals)
     stored.note_whole(batch, 0)

@@ -40,7 +40,8 @@ from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.types import TypeEngine
 
 import flowmend_migrations as migrations
-from flowmend_service.store.database import Database, insert_rows
+from flowmend_service.store.bulk import insert_rows
+from flowmend_service.store.database import Database
 from flowmend_service.store.tables import Moment, networks
 
 Rows = Sequence[Sequence[Any]]

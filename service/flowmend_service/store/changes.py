@@ -8,10 +8,14 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Dialect, Executable, bindparam, delete
 
 from flowmend_service.store import tables
-from flowmend_service.store.database import insert_rows, is_among
+from flowmend_service.store.bulk import insert_columns, insert_rows
+from flowmend_service.store.database import is_among
 from flowmend_service.store.parts import CURRENT, PAST
 from flowmend_service.store.rows import STORED, Stored, Values, pieces
 from flowmend_service.store.tables import OPEN
+from massbalance.model import exact_json
+from massbalance.model.columns import column_fields, from_column, is_empty
+from massbalance.model.network import Network
 
 
 class _Version(NamedTuple):
@@ -71,10 +75,20 @@ def _take_out(stored: Stored[Any], dialect: Dialect) -> Executable:
     return delete(stored.table).where(*where).returning(c.ordinal, c.since, *stored.columns)
 
 
-def first_rows(stored: Stored[Any], network_id: int, records: Iterable[Any]) -> Iterable[Values]:
-    """The rows of revision 0."""
-    for ordinal, record in enumerate(records):
-        yield (network_id, ordinal, 0, OPEN, False, *stored.encode(record))
+def write_first(connection: Connection, network_id: int, network: Network, stored: Stored[Any], rows: range) -> None:
+    """Some rows of revision 0, by position."""
+    columns, piece = network.columns(stored.part), slice(rows.start, rows.stop)
+    values: list[object] = [network_id, list(rows), 0, OPEN, False, list(map(columns.ids.at, rows))]
+    for field in column_fields(stored.part):
+        cells = columns.arrays[field.name][piece]
+        is_constant = is_empty(cells) or (cells.dtype != object and bool((cells == cells[0]).all()))
+        listed = from_column(field, cells[:1] if is_constant else cells)
+        if field.kind.refers_to:
+            listed = list(map(getattr(network, f"{field.kind.refers_to}s").ids.at, listed))
+        elif tables.is_json(field):
+            listed = [None if value is None else exact_json.dumps(value).decode() for value in listed]
+        values.append(listed[0] if is_constant else listed)
+    insert_columns(connection, stored.table, values, len(rows))
 
 
 def delete_parts(connection: Connection, network_id: int) -> None:

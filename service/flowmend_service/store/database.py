@@ -7,10 +7,10 @@ import shutil
 import sqlite3
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import psycopg
 from psycopg import sql
@@ -21,7 +21,6 @@ from sqlalchemy import (
     ColumnElement,
     Connection,
     Dialect,
-    Table,
     Text,
     any_,
     bindparam,
@@ -232,19 +231,6 @@ def is_among(column: Column[Any], parameter: str, dialect: Dialect) -> ColumnEle
     return column == any_(bindparam(parameter, type_=ARRAY(Text if column.type.python_type is str else column.type)))
 
 
-def insert_rows(connection: Connection, table: Table, rows: Sequence[Iterable[object]]) -> None:
-    """Insert tuples of plain values, in the order of the table's columns, as fast as the database allows."""
-    if not rows:
-        return
-    target = f"{table.name} ({', '.join(map(connection.dialect.identifier_preparer.quote, table.c.keys()))})"
-    if connection.dialect.name == "sqlite":
-        connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({', '.join('?' * len(table.c))})", cast(Any, rows))
-        return
-    with _directly(connection) as driver, driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-        for row in rows:
-            copy.write_row(row)
-
-
 def end_stalled_sessions(connection: Connection) -> None:
     """Free the locks of our own processes that froze in the middle of a statement, where no server timeout applies."""
     connection.exec_driver_sql(f"""
@@ -275,7 +261,7 @@ def _driver(connection: Connection) -> Any:
 
 
 @contextmanager
-def _directly(connection: Connection) -> Iterator[Any]:
+def directly(connection: Connection) -> Iterator[Any]:
     """The driver's own connection. SQLAlchemy cannot see it break, and has to be told."""
     driver = _driver(connection)
     try:
@@ -288,7 +274,7 @@ def _directly(connection: Connection) -> Iterator[Any]:
 
 
 def _command(connection: Connection, text: str) -> None:
-    with _directly(connection) as driver:
+    with directly(connection) as driver:
         driver.execute(text)
 
 

@@ -1,6 +1,6 @@
 """The workers' side of revisions: claiming those that wait, and storing what they did."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import takewhile
@@ -23,15 +23,14 @@ from flowmend_service.store import (
     uploads,
 )
 from flowmend_service.store.changes import Changes
-from flowmend_service.store.database import Database, announce, insert_rows
+from flowmend_service.store.database import Database, announce
 from flowmend_service.store.jobs import Job, JobKind, Status, Totals, as_news
 from flowmend_service.store.leases import LeaseLost
 from flowmend_service.store.parts import REMOVED, Marks
-from flowmend_service.store.rows import STORED, Stored, pieces
+from flowmend_service.store.rows import PIECE, STORED
 from flowmend_service.store.snapshot import Ordinals
 from flowmend_service.store.tables import jobs, now, states
 from massbalance.model.network import Network
-from massbalance.model.parts import Record
 
 MAX_BATCH = 200
 
@@ -117,12 +116,14 @@ class Claim:
     def renewed(self) -> AbstractContextManager[None]:
         return leases.renewed(self.database, states, network_id=self.network_id, lease=self.token)
 
-    def store_first(self, kind: Stored[Record], parts: Iterable[Record]) -> None:
-        """Write rows of revision 0, in short transactions. Nobody reads them until `commit`."""
-        for rows in pieces(changes.first_rows(kind, self.network_id, parts)):
-            with self.database.write() as connection:
-                self._update_state(connection, lease=self.token)
-                insert_rows(connection, kind.table, rows)
+    def store_first(self, network: Network) -> None:
+        """Write the rows of revision 0, in short transactions. Nobody reads them until `commit`."""
+        for part, stored in STORED.items():
+            positions = range(len(network.columns(part)))
+            for start in positions[::PIECE]:
+                with self.database.write() as connection:
+                    self._update_state(connection, lease=self.token)
+                    changes.write_first(connection, self.network_id, network, stored, positions[start : start + PIECE])
 
     def store_checkpoint(self, revision: int, network: Network, ordinals: Ordinals) -> None:
         pieces = {part.plural: list(packing.pack(network.columns(part))) for part in STORED}

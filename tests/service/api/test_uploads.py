@@ -4,6 +4,7 @@ import gzip
 
 import pytest
 
+import massbalance
 from flowmend_service.api import examples
 from flowmend_service.store import tables
 from tests.service.rig import PATH, TOWN, decoded, fail, refusal
@@ -101,3 +102,13 @@ def test_a_mistyped_dry_run_or_a_bad_file_in_one_is_refused(make_rig):
     assert refusal(rig.client.post("/v1/networks?dry_run=ture", json=TOWN), 422, "invalid-request")
     assert refusal(rig.client.post("/v1/networks?dry_run=true", content="from,to,cap\na,b,-1"), 422, "invalid-network")
     assert rig.get("/v1/networks")["items"] == []
+
+
+def test_every_sign_in_an_id_or_an_attribute_is_stored_as_it_came(rig):
+    odd = ["back\\slash", "tab\tbed", "two\nlines\r.", "\\N", "\\.", "é"]
+    edges = [{"id": id, "from": "well", "to": id, "capacity": 1, "attributes": {id: id}} for id in odd]
+    edges.append({"id": "plain", "from": "well", "to": "é", "capacity": 2, "mttf_hours": 1e-7})
+    document = {"name": "town", "edges": edges, "sources": ["well"], "sinks": odd}
+    rig.create(document)
+    stored = massbalance.Network.from_dict(rig.get("export"))
+    assert stored.to_dict() == massbalance.Network.from_dict(document).to_dict()
