@@ -1,6 +1,6 @@
 """Inserting many rows as fast as the database allows. Values are plain ones, in the order of the table's columns."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import repeat
 from typing import Any, cast
