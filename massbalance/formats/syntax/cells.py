@@ -52,8 +52,10 @@ def is_unlimited(cell: object) -> bool:
 def word(cell: object) -> str:
     """A keyword by its letters and digits, in lower case: `In service` is `inservice`, and -1.0 is `-1`."""
     text = unicodedata.normalize("NFKC", str(cell)[:200]).casefold().strip().replace("\u2212", "-")
-    number = _WHOLE_NUMBER.fullmatch(text)
-    return number[1] if number else re.sub(r"[\W_]+", "", text) or text
+    if number := _WHOLE_NUMBER.fullmatch(text):
+        return number[1]
+    letters = re.sub(r"[\W_]+", "", text)
+    return text if not letters or letters.isdigit() else letters  # `(1)` and `1-` are not 1.
 
 
 def distinct(column: Sequence[Any]) -> list[Any]:

@@ -130,6 +130,11 @@ def test_a_way_back_that_lacks_its_own_capacity_is_warned_of():
     assert warned(network, "got that of the way forward: line 3")
 
 
+@pytest.mark.parametrize("cell", ["(1)", "1-", "2"])
+def test_a_direction_that_is_no_sign_is_not_taken_for_one(cell):
+    assert warned(read(parallel("direction", "1", cell), **A_TO_B), "'direction' was kept as an attribute")
+
+
 def test_a_direction_that_only_labels_the_rows_of_a_pair_is_not_applied():
     assert both_ways("from,to,capacity,direction\na,b,5,forward\nb,a,3,reverse") == (5, 3)
 
