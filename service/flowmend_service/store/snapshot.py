@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterator
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from flowmend_service.store.database import Database
 from flowmend_service.store.pages import with_results
 from flowmend_service.store.rows import EDGES, NODES, PIECE, STORED, VALVES, Stored
 from massbalance.model.amounts import EXACT
+from massbalance.model.builder import batches
 from massbalance.model.columns import Amounts
 from massbalance.model.network import Network
 from massbalance.model.parts import EDGE, NODE, Edge, Header, Node, PartType, Record, Valve
@@ -71,7 +73,8 @@ class StoredSnapshot:
 
     def _records(self, stored: Stored[Record]) -> Iterator[Record]:
         for rows in self._pieces(stored):
-            yield from (record for _, record in with_results(stored, rows, self.packed))
+            for batch in batches(rows):  # So that the records die young, and set off no full garbage collection.
+                yield from map(itemgetter(1), with_results(stored, batch, self.packed))
 
     def _pieces(self, stored: Stored[Any]) -> Iterator[parts.Rows]:
         after = -1
