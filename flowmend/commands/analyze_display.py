@@ -25,7 +25,7 @@ class _View(NamedTuple):
 def show(question: str, result: Result, unit: str | None, top: int | None) -> None:
     """A ranking is cut short, unless `top` has set its length. A plan is always shown whole."""
     view = _VIEWS.get(question, _any_result)(result, f" {unit}" if unit else "")
-    width = max(map(len, view.facts)) + 2
+    width = max(map(len, view.facts), default=0) + 2
     for name, fact in view.facts.items():
         typer.echo(f"{name:<{width}}{harmless(fact)}")
     typer.echo()
