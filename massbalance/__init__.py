@@ -7,7 +7,9 @@ from massbalance.analyses import AnalysisLimits, analyze
 from massbalance.flow.change import Change, Cut, WhatIf
 from massbalance.flow.flow import Flow, check, solve
 from massbalance.formats import read, write
+from massbalance.formats.event_table import read_events
 from massbalance.model.errors import (
+    CannotUndo,
     Fault,
     InvalidAnalysis,
     InvalidEvent,
@@ -23,6 +25,7 @@ from massbalance.model.network import Network
 
 __all__ = [
     "AnalysisLimits",
+    "CannotUndo",
     "Change",
     "Cut",
     "Fault",
@@ -41,6 +44,7 @@ __all__ = [
     "analyze",
     "check",
     "read",
+    "read_events",
     "solve",
     "write",
 ]

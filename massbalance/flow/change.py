@@ -11,6 +11,7 @@ import numpy as np
 from massbalance.flow.demands import Priority
 from massbalance.model.amounts import from_units
 from massbalance.model.columns import Positions
+from massbalance.model.difference import Difference, Steps, steps_of
 from massbalance.model.parts import EDGE, PartType
 from massbalance.model.working_copy import Edit, WorkingCopy
 
@@ -67,6 +68,16 @@ class Change:
 
     def removed(self, part: PartType[Any]) -> tuple[str, ...]:
         return tuple(self._parts.slots[part].id_at(slot) for of, slot in self._edit.removed if of is part)
+
+    @cached_property
+    def difference(self) -> Difference:
+        """The ids of the parts that were `added`, `removed` and `changed`."""
+        return Difference.of(self.steps, self._edit.draft.warnings if self._edit.draft else ())
+
+    @cached_property
+    def steps(self) -> Steps:
+        """The fields of those parts, before and after."""
+        return steps_of(self._edit)
 
     def edited(self, part: PartType[Any]) -> Positions:
         """The slots of the parts that were added, or had a field changed, and remain."""

@@ -14,7 +14,7 @@ from massbalance.flow.unbounded import explain
 from massbalance.model.amounts import ABSENT, EXACT, from_units
 from massbalance.model.columns import Amounts, Positions
 from massbalance.model.draft import Draft
-from massbalance.model.errors import WrongFlow
+from massbalance.model.errors import CannotUndo, WrongFlow
 from massbalance.model.event_types import reported
 from massbalance.model.events import apply_events, parse_events
 from massbalance.model.kinds import Rules
@@ -36,7 +36,9 @@ from massbalance.model.parts import (
     Snapshot,
     Valve,
 )
+from massbalance.model.replacing import replace_network
 from massbalance.model.results import Results
+from massbalance.model.undoing import undo
 from massbalance.model.working_copy import Edit, Spare, WorkingCopy
 
 if TYPE_CHECKING:
@@ -179,13 +181,40 @@ class Flow:
 
     def apply(self, events: Events, *, limits: Limits = DEFAULT_LIMITS) -> Change:
         """Apply events together, or raise InvalidEvent, LimitExceeded or UnboundedFlow and change nothing."""
-        return self._apply(self._drafted(events, limits))[0]
+        return self._apply(self.drafted(events, limits))[0]
 
     def what_if(self, events: Events, *, limits: Limits = DEFAULT_LIMITS) -> WhatIf:
         """Apply events, look, and put everything back as it was, down to each edge's flow."""
-        return self.try_draft(self._drafted(events, limits))
+        return self.try_draft(self.drafted(events, limits))
+
+    def undo(self, change: Change) -> Change:
+        """Put back what an earlier change changed, and nothing else. Raises CannotUndo, or what `apply` does."""
+        draft = Draft(self.parts, DEFAULT_LIMITS)
+        if obstacles := undo(draft, change.steps, self.parts.sharing):
+            raise CannotUndo(obstacle.fault() for obstacle in obstacles)
+        return self.apply_draft(draft)
+
+    def replace(self, network: Network, *, limits: Limits = DEFAULT_LIMITS) -> Change:
+        """Bring the network to another, from the existing flow. Raises InvalidNetwork, or what `apply` does.
+
+        Parts that remain keep their state, priority, stock, failure rates and valves, unless the other states them.
+        """
+        return self.apply_draft(self.replacement(network, limits))
+
+    def what_if_replaced(self, network: Network, *, limits: Limits = DEFAULT_LIMITS) -> WhatIf:
+        return self.try_draft(self.replacement(network, limits))
 
     # For stores, analyses and writers
+
+    def drafted(self, events: Events, limits: Limits) -> Draft:
+        draft = Draft(self.parts, limits)
+        apply_events(parse_events(events, Rules(self.parts.decimals, limits)), draft)
+        return draft
+
+    def replacement(self, network: Network, limits: Limits) -> Draft:
+        draft = Draft(self.parts, limits)
+        replace_network(draft, self.network, network)
+        return draft
 
     def apply_draft(self, draft: Draft) -> Change:
         """Like `apply`, for a draft whose base is `parts`."""
@@ -259,11 +288,6 @@ class Flow:
             nodes = self.parts.nodes.arrays
             self._kept_demands = Demands(nodes["demand"], nodes["priority"], self.parts.decimals)
         return self._kept_demands
-
-    def _drafted(self, events: Events, limits: Limits) -> Draft:
-        draft = Draft(self.parts, limits)
-        apply_events(parse_events(events, Rules(self.parts.decimals, limits)), draft)
-        return draft
 
     def _commit(self, draft: Draft) -> Edit:
         solver = self._solver.with_room_for(draft)

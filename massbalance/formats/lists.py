@@ -50,7 +50,8 @@ def read_list(
     """Read CSV, a workbook or a layer of points. Raises InvalidInput with every fault found, or LimitExceeded.
 
     `sought` gives each key the other headings that it goes by, as a Field does: `{"edge": "link pipe", "note": ""}`.
-    The cells of `numbers` become Decimals or the word `unlimited`, those of `flags` true or false, and all others text.
+    The cells of `numbers` become Decimals, the word `unlimited`, or None for `null`; those of `flags` true or false,
+    and all others text.
     Of the `options`, `encoding`, `delimiter`, `decimal_mark` and `sheet` apply.
     """
     builder, keys = FileBuilder(limits), {word: key for key in sought for word in (*sought[key].split(), squeeze(key))}
@@ -128,5 +129,7 @@ def _text(shown: Mapping[object, str], cell: object) -> str:
     return (shown and shown.get(cell)) or str(cells.identifier(cell))
 
 
-def _number(column: NumberColumn, cell: object) -> Decimal | str:
+def _number(column: NumberColumn, cell: object) -> Decimal | str | None:
+    if cell == "null":
+        return None
     return "unlimited" if cells.is_unlimited(cell) else column.read(cell)

@@ -71,6 +71,7 @@ def _read(file: File, nodes: File | None, options: ReadOptions, builder: FileBui
         if not isinstance(error, InvalidNetwork | LimitExceeded):
             builder.raise_faults(*error.faults)
         raise
+    builder.stated.failed_means_standby = format == "epanet"
     _check_named_columns(options, builder)
     builder.terminals.choose(options.sources or (), options.sinks or ())
     if format != "json" and not builder.terminals.hint:

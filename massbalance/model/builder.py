@@ -21,6 +21,7 @@ from massbalance.model.kinds import Rules
 from massbalance.model.limits import DEFAULT_LIMITS, Limits
 from massbalance.model.parts import EDGE, HEADER, NODE, PART_TYPES, ROLES, SOURCE, VALVE, Edge, Node, contradictions
 from massbalance.model.spellings import Spellings
+from massbalance.model.stated import KEPT, Stated
 from massbalance.model.terminals import Terminals
 
 T = TypeVar("T")
@@ -61,6 +62,7 @@ class NetworkBuilder(Diagnostics):
         super().__init__()
         self.limits = limits
         self.header: dict[str, Any] = {}
+        self.stated = Stated()
         self._shapes = _shapes_for(Rules(limits=limits))
         self._node_positions: dict[str, int] = defaultdict(count().__next__)  # Looking a node up adds it.
         self.node_spellings = Spellings(self._node_positions)
@@ -90,6 +92,7 @@ class NetworkBuilder(Diagnostics):
         values, faults = self._shapes.header.read({name: value for name, value in header.items() if value is not None})
         self._refuse_all(faults, None)
         self.header = values | self.header
+        self.stated.header |= {name: values[name] for name in values.keys() & {"decimals", "sharing"}}
         self._shapes = _shapes_for(Rules(self.decimals, self.limits))
 
     def has_node(self, node_id: object) -> bool:
@@ -109,7 +112,10 @@ class NetworkBuilder(Diagnostics):
 
     def add_edge_batch(self, edges: Sequence[Any], places: Sequence[Place]) -> None:
         if columns := self._shapes.edge.columns(edges):
+            start = len(self._edge_ids)
             self.add_edge_columns(columns, places)
+            for name in columns.keys() & KEPT:
+                self.stated.note_nulls(EDGE, start, name, edges)
         else:
             self._find_edge_faults(edges, places)
 
@@ -124,6 +130,7 @@ class NetworkBuilder(Diagnostics):
         if "id" in clean and not self._are_new(clean["id"]):
             clean = clean | {"id": self._without_repeats(clean["id"])} if ids_may_repeat else {}
         if clean and not _may_contradict(clean):
+            self.stated.note_columns(EDGE, len(self._edge_ids), {**columns, "id": clean.get("id", ())})
             self._store_edges(clean)
             for name in filter(_AMOUNT_FIELDS.__contains__, clean):
                 for row in np.flatnonzero(np.array(clean[name], np.int64) == 0).tolist() if 0 in clean[name] else ():
@@ -161,6 +168,8 @@ class NetworkBuilder(Diagnostics):
         positions = list(map(self._node_positions.__getitem__, ids))
         self.check_room(nodes=self.node_count)
         self._declared.update(positions)
+        for name in clean.keys() & KEPT:
+            self.stated.note_nulls(NODE, positions[0], name, nodes)
         for name, column in clean.items():
             self._node_fields[name].update(zip(positions, column, strict=True))
 
@@ -185,6 +194,7 @@ class NetworkBuilder(Diagnostics):
 
     def add_valve(self, fields: object, at: Place = None) -> None:
         values, faults = self._shapes.valve.read(fields)
+        self.stated.has_valves = True
         self._refuse_all(faults, at, valve_id=values.get("id"))
         if not faults:
             self._valves.append((values, at))
@@ -251,6 +261,7 @@ class NetworkBuilder(Diagnostics):
         for edge, edge_id in enumerate(edge_ids, len(self._edge_ids)):
             if edge_id is not None and edge_id in self._taken:
                 self._repeated_ids[edge], edge_id = edge_id, None
+                self.stated.repeated_ids.add(self._repeated_ids[edge])
             self._taken.add(edge_id)
             kept.append(edge_id)
         return kept
@@ -280,6 +291,7 @@ class NetworkBuilder(Diagnostics):
             self._refuse_all(faults, at, edge_id=edge_id)
 
     def _set_node_fields(self, node: int, values: Mapping[str, Any]) -> None:
+        self.stated.note_keys(NODE, node, values)
         for name, value in values.items():
             if value is not None:
                 self._node_fields[name][node] = value

@@ -40,6 +40,7 @@ def add_document(document: object, builder: NetworkBuilder) -> None:
     for role in (SOURCE, SINK):
         for terminals, places in placed(f"{role.name}s"):
             builder.add_terminal_batch(role, terminals, places)
+    builder.stated.has_valves = "valves" in top
     for valves, places in placed("valves"):
         for valve, at in zip(valves, places, strict=True):
             builder.add_valve(valve, at)

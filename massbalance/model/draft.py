@@ -51,6 +51,8 @@ class Draft:
         """To the parts of the base that stay."""
         self.sharing: str | None = None
         """The network's new rule, if any."""
+        self.warnings: tuple[str, ...] = ()
+        """What was assumed in drafting it."""
         self._added_at: dict[tuple[str, str], list[Key]] = {}
         """By a part's type and id: the added parts that name it, or did."""
 

@@ -5,6 +5,7 @@ MassBalanceError
 │   ├── InvalidNetwork      a document or file does not describe a network
 │   ├── InvalidEvent        an event is malformed, or names a part that is not there
 │   ├── InvalidAnalysis     an analysis has bad parameters
+│   ├── CannotUndo          later work stands in the way of an undo
 │   └── LimitExceeded       the input is larger than `Limits` allows
 ├── UnboundedFlow           a route has no limit, or the flow is too large to count exactly
 └── WrongFlow               a flow or cut failed its proof
@@ -30,6 +31,8 @@ class Fault:
     item: str | None = None
     """The place in a structured input, such as `edges[3]`, `events[0]` or `features[12]`."""
     valve_id: str | None = None
+    revision: int | None = None
+    """The later one that stands in the way of an undo."""
 
     def as_dict(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}
@@ -44,6 +47,7 @@ class Fault:
         ]
         place = ", ".join(filter(None, places))
         statement = f"{self.field} {self.detail}" if self.field else self.detail
+        statement += "" if self.revision is None else f", by revision {self.revision}"
         return f"{place}: {statement}" if place else statement
 
 
@@ -95,6 +99,10 @@ class InvalidEvent(InvalidInput):
 
 class InvalidAnalysis(InvalidInput):
     """An analysis has bad parameters."""
+
+
+class CannotUndo(InvalidInput):
+    """Later work stands in the way of an undo."""
 
 
 class LimitExceeded(InvalidInput):

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from massbalance.model import valves
 from massbalance.model.amounts import ABSENT, UNLIMITED
 from massbalance.model.columns import column_fields
+from massbalance.model.diagnostics import Place
 from massbalance.model.draft import Draft, Values, refuse
 from massbalance.model.errors import Fault, InvalidEvent, quote
 from massbalance.model.fields import Field, Role, named
@@ -50,6 +51,7 @@ class Event(NamedTuple):
     """Of the part that it is about; None for the header, and for a new part that is to have its id made."""
     values: Values
     """The other fields that were given."""
+    at: Place = None
 
 
 EVENT_TYPES: dict[str, EventType] = {}

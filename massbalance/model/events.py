@@ -1,11 +1,12 @@
 """Events as users send them: checked one by one, then applied in order to a draft."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from massbalance.model.checks import Shape
+from massbalance.model.diagnostics import Place, located
 from massbalance.model.draft import Draft
 from massbalance.model.errors import Fault, InvalidEvent, quote
 from massbalance.model.event_types import EVENT_TYPES, OF_ANY_EVENT, Event, EventType
@@ -14,14 +15,23 @@ from massbalance.model.kinds import IGNORED, TEXT, Rules, Schema
 from massbalance.model.parts import HEADER, PartType, contradictions
 
 
+class PlacedEvents(list[dict[str, Any]]):
+    """Events from a file. A fault in one is reported at its place there, and not by its index."""
+
+    def __init__(self, events: Iterable[dict[str, Any]], places: Sequence[Place], warnings: Sequence[str]) -> None:
+        super().__init__(events)
+        self.places, self.warnings = places, warnings
+
+
 def parse_events(events: Iterable[object], rules: Rules) -> list[Event]:
     """Raises InvalidEvent with every fault found. Whether the ids exist is for `apply_events` to say."""
     readers, parsed, faults = _readers(rules), [], list[Fault]()
     for index, given in enumerate(events):
+        at = events.places[index] if isinstance(events, PlacedEvents) else f"events[{index}]"
         try:
-            parsed.append(_reader_for(given, readers).read(given))
+            parsed.append(_reader_for(given, readers).read(given, at))
         except InvalidEvent as error:
-            faults += (replace(fault, item=f"events[{index}]") for fault in error.faults)
+            faults += (located(fault, at) for fault in error.faults)
     if faults:
         raise InvalidEvent(faults)
     return parsed
@@ -35,11 +45,11 @@ def apply_events(events: Iterable[Event], draft: Draft) -> None:
 
 def refusals(events: Iterable[Event], draft: Draft) -> Iterator[tuple[Event, Fault]]:
     """Apply those that can be applied, and yield the others, each with its fault."""
-    for index, event in enumerate(events):
+    for event in events:
         try:
             event.type.effect(draft, event if event.type.adds or event.id is None else _as_spelt(event, draft))
         except InvalidEvent as error:
-            yield event, replace(error.faults[0], item=f"events[{index}]", **_about({event.part: event.id}))
+            yield event, located(replace(error.faults[0], **_about({event.part: event.id})), event.at)
 
 
 def _as_spelt(event: Event, draft: Draft) -> Event:
@@ -71,7 +81,7 @@ class _Reader(NamedTuple):
     attributes: dict[str, str]
     """By key, for the fields that go into an event's `values`."""
 
-    def read(self, given: Any) -> Event:
+    def read(self, given: Any, at: Place) -> Event:
         values, faults = self.shape.read(given)
         forms = self.type.forms
         ids = {part: id for part, key in self.id_keys.items() if (id := values.get(key)) is not None}
@@ -83,7 +93,7 @@ class _Reader(NamedTuple):
                 faults = contradictions(values)
             if not faults:
                 given = {self.attributes[key]: values[key] for key in values if key in self.attributes}
-                return Event(self.type, part, ids.get(part), given)
+                return Event(self.type, part, ids.get(part), given, at)
         raise InvalidEvent(replace(fault, **_about(ids)) for fault in faults)
 
     def _strays(self, part: Any, values: Mapping[str, Any]) -> list[Fault]:

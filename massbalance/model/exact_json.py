@@ -32,6 +32,11 @@ def dumps(value: object, *, sort_keys: bool = False) -> bytes:
     return (_SORTING_ENCODER if sort_keys else _ENCODER).encode(value)
 
 
+def is_same(one: object, other: object) -> bool:
+    """As JSON, in which the order of keys does not count. To Python, 1 and true are equal."""
+    return one is other or dumps(one, sort_keys=True) == dumps(other, sort_keys=True)
+
+
 def loads(data: bytes | str) -> Any:
     """Raises InvalidInput, with the line, for text that is not JSON or that gives a key twice in one object."""
     data = _screened(data)

@@ -79,7 +79,9 @@ class MadeIds:
         return number
 
     def make(self, tail: str, head: str) -> str:
-        stem = f"{tail}-{head}"
+        return self.numbered(f"{tail}-{head}")
+
+    def numbered(self, stem: str) -> str:
         return _numbered(stem, self.first_free_number(stem))
 
     def release(self, id: str) -> None:

@@ -28,6 +28,7 @@ from massbalance.model.parts import (
     Record,
     Valve,
 )
+from massbalance.model.stated import Stated
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +45,8 @@ class Network:
     """All that was assumed or skipped in reading it."""
     sharing: str = PRO_RATA
     valves: Columns[Valve] = field(default_factory=lambda: Columns(VALVE, Ids(()), {}))
+    stated: Stated | None = None
+    """None if it does not come straight from a document or a file. Then all that it holds counts as stated."""
 
     @staticmethod
     def from_dict(document: Mapping[str, Any], *, limits: Limits = DEFAULT_LIMITS) -> "Network":
@@ -56,7 +59,7 @@ class Network:
     def from_builder(builder: NetworkBuilder) -> "Network":
         """Raises InvalidNetwork with every fault that the builder has found."""
         parts: dict[str, Any] = builder.build()
-        return Network(**parts, warnings=builder.warnings, **builder.header)
+        return Network(**parts, warnings=builder.warnings, stated=builder.stated, **builder.header)
 
     @staticmethod
     def from_records(
@@ -88,6 +91,10 @@ class Network:
     def columns(self, part: PartType[Record]) -> Columns[Record]:
         columns: Columns[Record] = getattr(self, part.plural)
         return columns
+
+    def with_columns(self, columns: Columns[Any]) -> Self:
+        """With these in place of its own parts of their type."""
+        return replace(self, **{columns.part.plural: columns})  # type: ignore[arg-type]
 
     def copy(self) -> Self:
         copies: dict[str, Any] = {part.plural: self.columns(part).copy() for part in PART_TYPES}

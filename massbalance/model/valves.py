@@ -8,9 +8,10 @@ import numpy as np
 
 from massbalance.model.columns import Columns
 from massbalance.model.diagnostics import Diagnostics, Place
+from massbalance.model.draft import Draft
 from massbalance.model.errors import Fault, quote
 from massbalance.model.ids import Ids
-from massbalance.model.parts import VALVE, Edge, Node, Valve
+from massbalance.model.parts import EDGE, VALVE, Edge, Node, Valve
 from massbalance.model.spellings import other_spellings
 
 Listed = Iterable[tuple[Mapping[str, Any], Place]]
@@ -28,6 +29,12 @@ def end_called(node_id: str, edge_id: str, ends: Collection[str]) -> str | Fault
             return spelling
     between = " and ".join(map(quote, ends))
     return Fault(f"is {quote(node_id)}, but edge {quote(edge_id)} runs between {between}", "node")
+
+
+def fits(valve: Valve, draft: Draft) -> bool:
+    """Whether its edge is there, and ends at its node."""
+    ends = (draft.value(EDGE, valve.edge, end) for end in ("tail", "head"))
+    return draft.has(EDGE, valve.edge) and valve.node in ends
 
 
 def placed(

@@ -32,9 +32,11 @@ class Edit:
 
     sharing: str = ""
     """As it was before."""
+    draft: Draft | None = None
     log: list[tuple[Slots[Any], int, str, Any]] = field(default_factory=list)
     """The slots, the slot, the field and its old value, for each write in turn."""
     removed: list[tuple[PartType[Any], int]] = field(default_factory=list)
+    removed_fields: dict[Key, Values] = field(default_factory=dict)
     gates: list[int] = field(default_factory=list)
     """The nodes at which it changed whether flow may enter or leave, and with that, which edges can be used."""
 
@@ -52,7 +54,7 @@ class WorkingCopy:
         self.nodes: Slots[Node] = self.slots[NODE]
         self.edges: Slots[Edge] = self.slots[EDGE]
         self.decimals, self.sharing = network.decimals, network.sharing
-        self._described = replace(network, **dict.fromkeys(part.plural for part in PART_TYPES))  # type: ignore[arg-type]
+        self._described = replace(network, stated=None, **dict.fromkeys(part.plural for part in PART_TYPES))  # type: ignore[arg-type]
         self._network: Network | None = None
         self._made_ids = MadeIds(lambda id, edges=self.edges: edges.find(id) is not None)  # type: ignore[misc]
 
@@ -106,8 +108,10 @@ class WorkingCopy:
         return all(slots.used + draft.count(part)[0] <= slots.room for part, slots in self.slots.items())
 
     def commit(self, draft: Draft) -> Edit:
-        edit, self._network = Edit(self.sharing), None
+        edit, self._network = Edit(self.sharing, draft), None
         self.sharing = draft.sharing or self.sharing
+        for key in draft.removed:
+            edit.removed_fields[key] = {field.name: self.value(*key, field.name) for field in column_fields(key[0])}
         for part, id in draft.removed:
             slot = self.slot(part, id)
             cleared = {field.name: field.default for field in column_fields(part) if not field.required}

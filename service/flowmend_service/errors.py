@@ -56,7 +56,7 @@ class NameTaken(Refusal):
 
 
 class NotSolved(Refusal):
-    """The network's first solve has not ended."""
+    """The network's first solve has not ended, or the revision of that time has not been applied yet."""
 
     status, name = 409, "not-solved"
     retry_seconds = 1
@@ -66,6 +66,12 @@ class NotCancellable(Refusal):
     """An accepted revision is always applied."""
 
     status, name = 409, "not-cancellable"
+
+
+class NotUndoable(Refusal):
+    """Later work stands in the way of the undo."""
+
+    status, name = 409, "not-undoable"
 
 
 class Pruned(Refusal):

@@ -8,6 +8,7 @@ from flowmend_service.settings import Settings
 from flowmend_service.store.jobs import GAVE_UP, MAX_ATTEMPTS, Job, JobKind, Status
 from flowmend_service.store.leases import LeaseLost
 from flowmend_service.store.questions import COMBINE, START, Step
+from flowmend_worker.drafts import drafted
 from flowmend_worker.job_log import note_end, note_start
 from flowmend_worker.rebalance import describe
 from flowmend_worker.warm import WarmFlows
@@ -37,7 +38,7 @@ class Answerer:
         try:
             if step.job.kind == JobKind.WHAT_IF:
                 with stored.changing() as flow:
-                    result = self._what_if(flow, step.job.request)
+                    result = self._what_if(flow, step)
                 _end(step, result)
             else:
                 self._analyse(step, stored.flow)
@@ -51,14 +52,13 @@ class Answerer:
         """There are no steps to take."""
         self._under_way = {}
 
-    def _what_if(self, flow: Flow, events: list[Any]) -> dict[str, Any]:
-        answer = flow.what_if(events, limits=self._settings.limits.for_accepted_input())
+    def _what_if(self, flow: Flow, step: Step) -> dict[str, Any]:
+        answer = flow.try_draft(drafted(step.database, step.job, flow, self._settings.limits))
         changed = islice(answer.change.changed_edges.items(), _MAX_FLOWS_LISTED)
         lost = answer.lost_delivery.items()
-        return describe(answer.change, answer.short_sinks) | {
+        return describe(step.job, answer.change, answer.short_sinks, answer.unserved) | {
             "priorities": [priority._asdict() for priority in answer.priorities],
             "prime_flow": answer.prime_flow,
-            "unserved": answer.unserved,
             "min_cut": vars(answer.cut),
             "flows": [{"id": edge_id, "flow": amount} for edge_id, amount in changed],
             "lost_delivery": [{"id": sink_id, "before": before, "after": after} for sink_id, (before, after) in lost],

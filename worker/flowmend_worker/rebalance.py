@@ -1,12 +1,14 @@
-"""Applying a network's revisions: its first solve, and batches of events."""
+"""Applying a network's revisions: its first solve, and batches of the later ones."""
 
 import time
+from decimal import Decimal
 from typing import Any
 
 from flowmend_service.store import checkpoints, networks, results, uploads
-from flowmend_service.store.jobs import GAVE_UP, MAX_ATTEMPTS, Status, Totals
+from flowmend_service.store.jobs import GAVE_UP, MAX_ATTEMPTS, Job, Status, Totals
 from flowmend_service.store.leases import LeaseLost
 from flowmend_service.store.revisions import Claim, Outcome
+from flowmend_worker import drafts
 from flowmend_worker.job_log import note_end, note_start
 from flowmend_worker.stored_flow import StoredFlow
 from flowmend_worker.warm import State, WarmFlows
@@ -40,7 +42,7 @@ def solve_first(claim: Claim, warm: WarmFlows) -> None:
     if len(flow.network.edges) + len(flow.network.nodes) > checkpoints.LEAST_PARTS:
         claim.store_checkpoint(0, flow.network, stored.ordinals)
     stored.note_whole(batch, 0)
-    batch.outcomes.append(Outcome(job, _totals(flow), describe(flow.first_solve, flow.short_sinks)))
+    batch.outcomes.append(Outcome(job, _totals(flow), describe(job, flow.first_solve, flow.short_sinks, flow.unserved)))
     claim.commit(batch)
     warm.keep(claim.network_id, 0, stored)
     note_end(job, Status.SUCCEEDED)
@@ -63,13 +65,15 @@ def apply_events(claim: Claim, warm: WarmFlows, limits: Limits) -> None:
         note_start(job)
         try:
             with stored.changing() as flow:
-                change = flow.apply(job.request, limits=limits.for_accepted_input())
+                change = flow.apply_draft(drafts.drafted(claim.database, job, flow, limits))
         except (InvalidInput, UnboundedFlow) as error:
             batch.outcomes.append(Outcome(job, _totals(flow), error=str(error)))
         else:
             stored.note(batch, revision, change)
             totals = _totals(flow)
-            batch.outcomes.append(Outcome(job, totals, describe(change, totals["short_sinks"])))
+            batch.outcomes.append(
+                Outcome(job, totals, describe(job, change, totals["short_sinks"], totals["unserved"]))
+            )
         if time.monotonic() > deadline or batch.size > _BATCH_ROWS:
             break
     if results.is_whole_due(batch.results_to_replay, flow):
@@ -80,16 +84,17 @@ def apply_events(claim: Claim, warm: WarmFlows, limits: Limits) -> None:
         note_end(outcome.job, outcome.status, outcome.error)
 
 
-def describe(change: Change, short_sinks: int | None) -> dict[str, Any]:
+def describe(job: Job, change: Change, short_sinks: int | None, unserved: Decimal | None) -> dict[str, Any]:
     """A job's result."""
     return {
         "max_flow": change.max_flow,
         "previous_max_flow": change.previous_max_flow,
+        "unserved": unserved,
         "short_sinks": short_sinks,
         "changed_edges": len(change.changed_edges),
         "nodes_visited": change.nodes_visited,
         "solve_seconds": round(change.solve_seconds, 7),
-    }
+    } | drafts.difference(job, change)
 
 
 def _totals(flow: Flow) -> Totals:

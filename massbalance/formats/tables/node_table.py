@@ -67,15 +67,17 @@ def add_nodes(table: Table, roles: Roles, options: ReadOptions, builder: FileBui
 
 
 def failed_column(block: Block, reader: CellReader, also: Iterable[int] = ()) -> list[bool | None] | None:
-    """The column `failed`, made true wherever a state is closed and in the rows `also`. None if it says nothing."""
-    closed = set(also)
+    """The column `failed`, filled in where a state is given, and true in the rows `also`. None if it says nothing."""
+    said = dict.fromkeys(also, True)
     for role in filter(states.is_state, block.columns):
-        closed.update(row for row, is_closed in enumerate(reader.values(block, role)) if is_closed)
-    if not closed and "failed" not in block.columns:
+        for row, is_closed in enumerate(reader.values(block, role)):
+            if is_closed is not None:
+                said[row] = said.get(row) or is_closed
+    if not said and "failed" not in block.columns:
         return None
     failed = reader.values(block, "failed")
-    for row in closed:
-        failed[row] = True
+    for row, is_closed in said.items():
+        failed[row] = failed[row] or is_closed
     return failed
 
 

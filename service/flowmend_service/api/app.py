@@ -21,9 +21,9 @@ from pydantic import TypeAdapter
 from flowmend_service import dashboard
 from flowmend_service.api import bodies, schemas
 from flowmend_service.api.context import Context
-from flowmend_service.api.middleware import HeadMiddleware, RequestMiddleware, SubPathMiddleware
+from flowmend_service.api.middleware import HeadMiddleware, IgnoredMiddleware, RequestMiddleware, SubPathMiddleware
 from flowmend_service.api.replies import handle_errors
-from flowmend_service.api.routes import history, jobs, networks, operations, state
+from flowmend_service.api.routes import corrections, history, jobs, networks, operations, state
 from flowmend_service.logs import log
 from flowmend_service.store.listener import listening
 
@@ -36,7 +36,7 @@ made, each route needs a key with the role in its `x-role`, or a higher one: `re
 
 _EXPOSED_HEADERS = ("Content-Disposition", "ETag", "Flowmend-Ignored", "Location", "Retry-After", "X-Request-ID")
 
-ROUTERS = (networks.router, jobs.router, state.router, history.router, operations.router)
+ROUTERS = (networks.router, jobs.router, corrections.router, state.router, history.router, operations.router)
 
 logger = logging.getLogger(__name__)
 
@@ -61,6 +61,7 @@ def create_app(context: Context) -> FastAPI:
         app.include_router(router)
     dashboard.mount(app, context.settings)
     handle_errors(app)
+    app.add_middleware(IgnoredMiddleware)
     app.add_middleware(GZipMiddleware, minimum_size=16_000, compresslevel=1)
     app.add_middleware(HeadMiddleware)
     app.add_middleware(SubPathMiddleware)

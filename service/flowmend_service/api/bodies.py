@@ -5,9 +5,10 @@ from typing import Any
 
 from flowmend_service.api import examples
 from massbalance import analyses
-from massbalance.formats import FORMATS, ReadOptions
+from massbalance.formats import FORMATS, ReadOptions, valve_list
 from massbalance.model.document import document_schema
 from massbalance.model.events import event_schema
+from massbalance.model.fields import schema_of
 
 Schema = dict[str, Any]
 
@@ -35,10 +36,24 @@ _OPTIONS = {
 _FILE = {"type": "string", "format": "binary"}
 _NODE_FILE = _FILE | {"description": "A node table, a layer of points, a TNTP node file or a GasLib nomination."}
 
-UPLOAD_OPTIONS = [
-    {"name": name, "in": "query", "description": schema["description"], "schema": schema}
-    for name, schema in _OPTIONS.items()
-]
+
+def options(*names: str) -> list[Schema]:
+    """As query parameters."""
+    return [
+        {"name": name, "in": "query", "description": _OPTIONS[name]["description"], "schema": _OPTIONS[name]}
+        for name in names
+    ]
+
+
+UPLOAD_OPTIONS = options(*_OPTIONS)
+_TABLE = {
+    "application/octet-stream": {"schema": _FILE},
+    "multipart/form-data": {"schema": _object({"file": _FILE}, "file")},
+}
+_VALVE = schema_of(valve_list.FIELDS)
+VALVES = _json_body(
+    _object({"valves": {"type": "array", "items": _VALVE}}, "valves"), {"valves": [examples.VALVE]}, **_TABLE
+)
 UPLOAD = _json_body(
     _ref("NetworkDocument"),
     examples.DOCUMENT,
@@ -50,5 +65,6 @@ UPLOAD = _json_body(
 EVENTS = _json_body(
     {"anyOf": [_ref("Event"), _object({"events": {"type": "array", "items": _ref("Event"), "minItems": 1}}, "events")]},
     examples.EVENT,
+    **_TABLE,
 )
 ANALYSIS = _json_body(_ref("Analysis"), examples.ANALYSIS)

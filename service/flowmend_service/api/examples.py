@@ -28,7 +28,14 @@ _TIMES = {
     "started_at": "2026-03-01T14:30:00.004Z",
     "finished_at": "2026-03-01T14:30:00.009Z",
 }
-_CHANGE = {"max_flow": 38, "previous_max_flow": 45, "short_sinks": 1, "changed_edges": 2, "nodes_visited": 6}
+_CHANGE = {
+    "max_flow": 38,
+    "previous_max_flow": 45,
+    "unserved": 7,
+    "short_sinks": 1,
+    "changed_edges": 2,
+    "nodes_visited": 6,
+}
 _PRIORITIES = [{"priority": None, "demand": 45, "delivered": 38}]
 _RESULT = _CHANGE | {"solve_seconds": 0.00002}
 
@@ -43,6 +50,9 @@ JOB: Example = {
     "result": _RESULT,
     "events": [EVENT],
     "analysis": None,
+    "undoes": None,
+    "replaces": None,
+    "warnings": [],
     "sender": "control-room",
     **_TIMES,
 }
@@ -53,7 +63,6 @@ WHAT_IF_JOB = JOB | {
     | {
         "revision": 0,
         "prime_flow": None,
-        "unserved": 7,
         "priorities": _PRIORITIES,
         "min_cut": {"capacity": 38, "edges": ["p2", "p3"], "nodes": [], "sources": [], "sinks": []},
         "flows": [{"id": "p1", "flow": 38}, {"id": "p3", "flow": 0}],
@@ -71,6 +80,18 @@ ANALYSIS_JOB = JOB | {
         "items": [{"kind": "edge", "id": "p1", "loss": 38, "max_flow": 0}],
         "warnings": [],
     },
+}
+VALVE: Example = {"id": "v1", "edge": "p3", "node": "hub"}
+_NO_DIFFERENCE: Example = {how: {"edges": [], "nodes": []} for how in ("added", "removed", "changed")}
+_NO_DIFFERENCE |= {"valves": {"added": [], "removed": [], "changed": []}, "warnings": []}
+_RESTORED = _RESULT | {"max_flow": 45, "previous_max_flow": 38, "unserved": 0, "short_sinks": 0} | _NO_DIFFERENCE
+_RESTORED |= {"changed": {"edges": ["p3"], "nodes": []}}
+_UNCHANGED = _RESULT | {"previous_max_flow": 38, "changed_edges": 0, "nodes_visited": 0} | _NO_DIFFERENCE
+UNDO_JOB = JOB | {"revision": 2, "events": [], "undoes": 1, "result": _RESTORED}
+REPLACE_JOB = JOB | {"revision": 2, "events": [], "replaces": "network", "result": _UNCHANGED}
+VALVES_JOB = REPLACE_JOB | {
+    "replaces": "valves",
+    "result": _UNCHANGED | {"valves": {"added": ["v1"], "removed": [], "changed": []}},
 }
 CANCELLED_JOB = ANALYSIS_JOB | {"status": "cancelled", "progress": 0.4, "result": None}
 
@@ -132,9 +153,10 @@ REVISION: Example = {
     "status": "succeeded",
     "job_id": JOB["id"],
     "events": [EVENT],
+    "undoes": None,
+    "replaces": None,
     "error": None,
     **_CHANGE,
-    "unserved": 7,
     "sender": "control-room",
     **_TIMES,
 }

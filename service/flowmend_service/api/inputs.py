@@ -3,13 +3,19 @@
 import hashlib
 import re
 from collections.abc import AsyncGenerator
+from contextlib import suppress
+from datetime import datetime
 from typing import Annotated, Any
 
 from fastapi import Header, Path, Query, Request
+from pydantic import BeforeValidator
+from sqlalchemy import Connection
 
 from flowmend_service.errors import BodyTooLarge, InvalidRequest
 from flowmend_service.settings import Settings
+from flowmend_service.store import networks
 from flowmend_service.store.jobs import Origin
+from flowmend_service.store.networks import Head
 from flowmend_service.store.tables import OPEN
 from massbalance.model import exact_json
 from massbalance.model.errors import LimitExceeded
@@ -20,9 +26,26 @@ LAST_REVISION = OPEN - 2
 _WAIT = re.compile(r'(?:^|[,;])\s*wait\s*=\s*"?(\d+(?:\.\d+)?)', re.ASCII | re.IGNORECASE)
 _LEVELS_AROUND_ATTRIBUTES = 3
 
+
+def _time(given: str | None) -> datetime | None:
+    """A plus that was not escaped arrives as a space."""
+    if given is None:
+        return None
+    with suppress(ValueError):
+        time = datetime.fromisoformat(re.sub(r" (?=\d\d:\d\d$)", "+", given).upper())
+        if time.tzinfo:
+            return time
+    raise ValueError("it is not a time with its zone, such as 2026-03-01T06:00:00Z")
+
+
 Name = Annotated[str, Path(description="The network's name.", examples=["north-grid"])]
 AtRevision = Annotated[
     int | None, Query(ge=0, le=LAST_REVISION, description="A past revision. By default, the last one applied.")
+]
+AtTime = Annotated[
+    datetime | None,
+    BeforeValidator(_time),
+    Query(description="In place of `revision`: the last one accepted by this RFC 3339 time."),
 ]
 PageSize = Annotated[int, Query(ge=1, le=10_000, description="The most items in a page.")]
 CURSOR_HELP = "The `next` of the page before."
@@ -42,6 +65,15 @@ IdempotencyKey = Annotated[
         description="A repeat with the same key returns the first job, and does nothing again.",
     ),
 ]
+
+
+def chosen_revision(connection: Connection, head: Head, revision: int | None, at: datetime | None) -> int:
+    """The one that `revision` or `at` asks for, by default the last applied, after checking that it can be read."""
+    if at is None:
+        return head.readable(revision)
+    if revision is not None:
+        raise InvalidRequest("give either revision or at")
+    return networks.revision_at(connection, head, at)
 
 
 def wait_seconds(prefer: str | None) -> float:

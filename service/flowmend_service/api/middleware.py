@@ -6,9 +6,9 @@ import re
 import time
 import uuid
 from contextlib import suppress
-from urllib.parse import unquote_to_bytes
+from urllib.parse import quote, unquote_to_bytes
 
-from starlette.datastructures import Headers, MutableHeaders
+from starlette.datastructures import Headers, MutableHeaders, QueryParams
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from flowmend_service.api.access import Gate
@@ -92,6 +92,33 @@ class SubPathMiddleware:
             await send(message)
 
         await self._app({**scope, "root_path": prefix, "path": prefix + scope["path"]}, receive, send_below)
+
+
+class IgnoredMiddleware:
+    """Names the query parameters that the route does not know, in Flowmend-Ignored. A misspelt filter would mislead."""
+
+    _MOST_NAMED, _LONGEST_NAME = 20, 50
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_marked(message: Message) -> None:
+            if message["type"] == "http.response.start" and (names := self._ignored(scope)[: self._MOST_NAMED]):
+                listed = ", ".join(quote(name[: self._LONGEST_NAME], safe="") for name in names)
+                MutableHeaders(scope=message)["Flowmend-Ignored"] = listed
+            await send(message)
+
+        await self._app(scope, receive, send_marked if scope.get("query_string") else send)
+
+    @staticmethod
+    def _ignored(scope: Scope) -> list[str]:
+        path = getattr(scope.get("route"), "path", "")
+        operation = path.startswith("/v1/") and scope["app"].openapi()["paths"][path].get(scope["method"].lower())
+        if not operation:
+            return []
+        known = {parameter["name"] for parameter in operation.get("parameters", ()) if parameter["in"] == "query"}
+        return [name for name in QueryParams(scope["query_string"]) if name and name not in known]
 
 
 class HeadMiddleware:

@@ -15,6 +15,7 @@ from flowmend_service.errors import Refusal
 from flowmend_service.logs import log
 from massbalance.model import exact_json
 from massbalance.model.errors import (
+    CannotUndo,
     Fault,
     InvalidAnalysis,
     InvalidEvent,
@@ -30,6 +31,7 @@ _FOR_INPUT: dict[type[InvalidInput], type[Refusal]] = {
     InvalidNetwork: errors.BadNetwork,
     InvalidEvent: errors.BadEvent,
     InvalidAnalysis: errors.BadAnalysis,
+    CannotUndo: errors.NotUndoable,
     LimitExceeded: errors.OverLimit,
 }
 _FOR_STATUS = {refusal.status: refusal for refusal in (errors.NotFound, errors.MethodNotAllowed)}

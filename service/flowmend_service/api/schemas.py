@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal, NotRequired
 from pydantic import Field, WithJsonSchema
 from typing_extensions import TypedDict  # Pydantic needs this one before Python 3.12.
 
-from flowmend_service.store.jobs import JobKind, Status
+from flowmend_service.store.jobs import JobKind, Replaced, Status
 from flowmend_service.store.keys import Role
 from massbalance.model import fields
-from massbalance.model.parts import EDGE, HEADER, NODE, PartType
+from massbalance.model.parts import EDGE, HEADER, NODE, VALVE, PartType
 
 Amount = Annotated[Decimal, WithJsonSchema({"type": "number"})]
 Limit = Annotated[Amount | None, Field(description="Null is unlimited.")]
@@ -27,6 +27,7 @@ class Fault(TypedDict, total=False):
     valve_id: str
     line: int
     item: str
+    revision: Annotated[int, Field(description="The later one that stands in the way of an undo.")]
 
 
 class Problem(TypedDict):
@@ -66,11 +67,33 @@ class Priority(TypedDict):
     delivered: Amount
 
 
-class Rebalanced(TypedDict):
-    """The result of a first solve or of events."""
+class PartIds(TypedDict):
+    edges: list[str]
+    nodes: list[str]
+
+
+class ValveIds(TypedDict):
+    added: list[str]
+    removed: list[str]
+    changed: list[str]
+
+
+class _Difference(TypedDict, total=False):
+    """Of an undo or a PUT."""
+
+    added: PartIds
+    removed: PartIds
+    changed: PartIds
+    valves: ValveIds
+    warnings: Annotated[list[str], Field(description="What was assumed in matching parts. The job has them too.")]
+
+
+class Rebalanced(_Difference):
+    """The result of a revision."""
 
     max_flow: Amount
     previous_max_flow: Amount | None
+    unserved: NotRequired[Amount | None]
     short_sinks: NotRequired[ShortSinks]
     changed_edges: int
     nodes_visited: int
@@ -101,14 +124,18 @@ class WhatIf(Rebalanced):
 
     revision: int
     prime_flow: Amount | None
-    unserved: Amount | None
     priorities: NotRequired[list[Priority]]
     min_cut: CutIds
     flows: Annotated[list[EdgeFlow], Field(description="The new flows of the first 10,000 changed edges.")]
     lost_delivery: list[LostDelivery]
 
 
-class Job(TypedDict):
+class _InsteadOfEvents(TypedDict):
+    undoes: Annotated[int | None, Field(description="The revision that it undoes.")]
+    replaces: Annotated[Replaced | None, Field(description="What a PUT replaces.")]
+
+
+class Job(_InsteadOfEvents):
     id: str
     network: str
     kind: JobKind
@@ -119,13 +146,17 @@ class Job(TypedDict):
     result: Annotated[WhatIf | Rebalanced | Object | None, Field(description="An analysis has fields of its own.")]
     events: list[Object] | None
     analysis: Object | None
+    warnings: Annotated[list[str], Field(description="What was assumed or skipped in the request.")]
     sender: Annotated[str | None, Field(description="The name of the key that sent it.")]
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
 
 
-class Revision(TypedDict):
+_OfPart = Field(description="In a part's history: the fields that changed, or all; null where the part is not there.")
+
+
+class Revision(_InsteadOfEvents):
     revision: int
     status: Status
     job_id: str
@@ -141,6 +172,8 @@ class Revision(TypedDict):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+    before: NotRequired[Annotated[Object | None, _OfPart]]
+    after: NotRequired[Annotated[Object | None, _OfPart]]
 
 
 class RevisionPage(_Page):
@@ -249,7 +282,7 @@ def _declared(part: PartType[Any]) -> Any:
     return TypedDict(part.name, {field.key: annotation(field) for field in part.fields.values()})  # type: ignore[operator]
 
 
-_EdgeFields, _NodeFields = _declared(EDGE), _declared(NODE)
+_EdgeFields, _NodeFields, _ValveFields = _declared(EDGE), _declared(NODE), _declared(VALVE)
 
 
 class _PartRow(TypedDict):
@@ -292,3 +325,12 @@ class EdgePage(_PartPage):
 
 class NodePage(_PartPage):
     items: list[NodeRow]
+
+
+class ValveRow(_ValveFields):  # type: ignore[misc,valid-type]
+    pass
+
+
+class ValvePage(_Page):
+    items: list[ValveRow]
+    revision: int

@@ -18,6 +18,7 @@ from massbalance import formats
 from massbalance.formats.syntax import cells
 from massbalance.model.errors import quote
 from massbalance.model.limits import Limits
+from massbalance.model.network import Network
 
 _FILES = ("file", "nodes")
 
@@ -33,7 +34,10 @@ class Received(NamedTuple):
         return sorted(digests.items()), sorted(self.options.items())
 
     def read(self, limits: Limits) -> uploads.Upload:
-        return uploads.pack(formats.read(**self._arguments(), limits=limits))
+        return uploads.pack(self.network(limits))
+
+    def network(self, limits: Limits) -> Network:
+        return formats.read(**self._arguments(), limits=limits)
 
     def preview(self, limits: Limits) -> formats.Preview:
         return formats.preview(**self._arguments(), limits=limits)
@@ -49,10 +53,15 @@ class Received(NamedTuple):
         return list(self.files.items())
 
 
+def is_form(request: Request) -> bool:
+    return request.headers.get("Content-Type", "").lower().startswith("multipart/form-data")
+
+
 @asynccontextmanager
-async def receive(request: Request, settings: Settings) -> AsyncIterator[Received]:
-    chunks = limited_body(request, settings.max_upload_bytes, "FLOWMEND_MAX_UPLOAD_BYTES")
-    if request.headers.get("Content-Type", "").lower().startswith("multipart/form-data"):
+async def receive(request: Request, settings: Settings, *, is_small: bool = False) -> AsyncIterator[Received]:
+    setting = "max_body_bytes" if is_small else "max_upload_bytes"
+    chunks = limited_body(request, getattr(settings, setting), f"FLOWMEND_{setting.upper()}")
+    if is_form(request):
         try:
             form = await MultiPartParser(request.headers, chunks, max_files=len(_FILES), max_fields=100).parse()
         except (MultiPartException, ValueError) as error:

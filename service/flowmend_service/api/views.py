@@ -12,7 +12,9 @@ from flowmend_service.store.networks import Description, Head
 from flowmend_service.store.tables import UNSOLVED
 from massbalance.formats import Preview
 from massbalance.model.amounts import ABSENT, UNLIMITED, from_units, limit_from_units
+from massbalance.model.difference import Step
 from massbalance.model.document import part_object
+from massbalance.model.draft import Values
 from massbalance.model.fields import Role
 from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY, EDGE, NODE, SINK, SOURCE, Edge, Node, PartType
 
@@ -32,6 +34,9 @@ def job(job: Job) -> schemas.Job:
         "result": job.result,
         "events": None if is_analysis else job.request or [],
         "analysis": job.request if is_analysis else None,
+        "undoes": job.undoes,
+        "replaces": job.replaces,
+        "warnings": [*(job.warnings or ()), *(() if job.has_events else (job.result or {}).get("warnings", ()))],
         "sender": job.sender,
         "created_at": job.created_at,
         "started_at": job.started_at,
@@ -46,6 +51,8 @@ def revision(job: Job) -> schemas.Revision:
         "status": Status(job.status),
         "job_id": job.id,
         "events": job.request or [],
+        "undoes": job.undoes,
+        "replaces": job.replaces,
         "error": job.error,
         "max_flow": job.totals["max_flow"] if job.totals else None,
         "previous_max_flow": result.get("previous_max_flow"),
@@ -58,6 +65,16 @@ def revision(job: Job) -> schemas.Revision:
         "started_at": job.started_at,
         "finished_at": job.finished_at,
     }
+
+
+def part_revision(job: Job, part: PartType[Any], step: Step, decimals: int) -> schemas.Revision:
+    def shown(values: Values | None) -> schemas.Object | None:
+        fields = [(part.fields[name], value) for name, value in (values or {}).items()]
+        return values and {
+            field.key: limit_from_units(value, decimals) if field.kind.is_amount else value for field, value in fields
+        }
+
+    return {**revision(job), "before": shown(step.before), "after": shown(step.after)}
 
 
 def applied_revision(head: Head) -> int | None:

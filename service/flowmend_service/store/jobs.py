@@ -10,9 +10,12 @@ from sqlalchemy import Connection, bindparam, insert, select
 
 from flowmend_service.errors import KeyReused, NotFound
 from flowmend_service.store import combined_writes
+from flowmend_service.store.database import is_among
 from flowmend_service.store.tables import jobs, now
 from massbalance.model import exact_json
 from massbalance.model.errors import quote
+
+_MAX_NEWS_BYTES = 7_900
 
 MAX_ATTEMPTS = 4
 GAVE_UP = f"the job stopped its worker {MAX_ATTEMPTS} times, so it was given up; the workers' logs may say why"
@@ -23,6 +26,11 @@ class JobKind(StrEnum):
     REBALANCE = "rebalance"
     WHAT_IF = "what_if"
     ANALYSIS = "analysis"
+
+
+class Replaced(StrEnum):
+    NETWORK = "network"
+    VALVES = "valves"
 
 
 class Status(StrEnum):
@@ -83,6 +91,15 @@ class Job(NamedTuple):
     created_at: datetime = datetime.min
     started_at: datetime | None = None
     finished_at: datetime | None = None
+    undoes: int | None = None
+    replaces: Replaced | None = None
+    warnings: list[str] | None = None
+    """Those that were known on its arrival."""
+
+    @property
+    def has_events(self) -> bool:
+        """Of a rebalance or a what-if: whether its `request` is all there is to it."""
+        return self.undoes is None and self.replaces is None
 
     @property
     def ended(self) -> bool:
@@ -95,8 +112,9 @@ class Job(NamedTuple):
 
 
 def as_news(job: Job) -> str:
-    """A revision's success, short enough to announce, so that its sender can be answered without another query."""
-    return exact_json.dumps([job.id, job.result, job.started_at, job.finished_at]).decode()
+    """A revision's success, if it is short enough to announce, so that its sender is answered without another query."""
+    news = exact_json.dumps([job.id, job.result, job.started_at, job.finished_at])
+    return news.decode() if len(news) <= _MAX_NEWS_BYTES else ""
 
 
 def from_news(job: Job, news: str) -> Job | None:
@@ -153,3 +171,11 @@ def revisions(connection: Connection, network_id: int, first: int, last: int) ->
     """The jobs of the revisions from `first` to `last`, both included."""
     rows = connection.execute(_REVISIONS, {"network_id": network_id, "first": first, "last": last})
     return list(map(Job._make, rows))
+
+
+def numbered(connection: Connection, network_id: int, numbers: list[int]) -> dict[int, Job]:
+    """The jobs of these revisions."""
+    query = select(jobs).where(
+        jobs.c.network_id == network_id, is_among(jobs.c.revision, "numbers", connection.dialect)
+    )
+    return {row.revision: Job._make(row) for row in connection.execute(query, {"numbers": numbers})}

@@ -1,6 +1,7 @@
 """Networks: making, finding and deleting them."""
 
 import secrets
+from bisect import bisect_right
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -104,6 +105,23 @@ def totals_at(connection: Connection, head: Head, revision: int) -> Totals:
     totals = jobs.revisions(connection, head.id, revision, revision)[0].totals
     assert totals is not None, "every applied revision has totals"
     return totals
+
+
+def revision_at(connection: Connection, head: Head, time: datetime) -> int:
+    """The last one that had been accepted by then. Raises unless it can be read."""
+
+    def accepted_at(revision: int) -> datetime:
+        return jobs.revisions(connection, head.id, revision, revision)[0].created_at
+
+    kept = range(head.oldest_revision, head.accepted_revision + 1)
+    revision = kept.start + bisect_right(kept, time, key=accepted_at) - 1
+    if revision < 0 or (revision < kept.start and time < describe(connection, head).created_at):
+        raise NotFound(f"network {quote(head.name)} had not been created by {time.isoformat()}")
+    if revision < kept.start:
+        raise Pruned(f"that time has been pruned; what is kept starts at {accepted_at(kept.start).isoformat()}")
+    if revision > head.revision:
+        raise NotSolved(f"revision {revision} had been accepted by then, and has not been applied yet")
+    return revision
 
 
 def check_free(connection: Connection, name: str) -> None:

@@ -32,6 +32,7 @@ from massbalance.model.parts import Record
 
 CURRENT = text(f"until = {OPEN}")
 PAST = text(f"until < {OPEN}")
+LATER = text("since > 0")
 NOW = OPEN - 1
 """A revision that no network reaches."""
 
@@ -152,5 +153,5 @@ def _by_id(stored: Stored[Any], dialect: Dialect) -> Select[Any]:
 @cache
 def _changed(stored: Stored[Any]) -> Select[Any]:
     c = stored.table.c
-    query = _at_revision(stored).where(c.since > bindparam("changed_since"), text("since > 0"))
+    query = _at_revision(stored).where(c.since > bindparam("changed_since"), LATER)
     return query.order_by(c.ordinal).limit(bindparam("limit", type_=Integer))

@@ -4,24 +4,26 @@ Only what is sure to fail is refused. What a waiting revision will really add or
 such parts are let through, and the worker has the last word.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from sqlalchemy import Connection, Text, select, type_coerce
 
 from flowmend_service.store import parts, tables, uploads
+from flowmend_service.store.fetched_parts import FetchedParts
 from flowmend_service.store.networks import Head
-from flowmend_service.store.rows import STORED
+from flowmend_service.store.rows import EDGES
 from flowmend_service.store.tables import UNSOLVED
 from massbalance.model import valves
 from massbalance.model.checks import MAX_FAULTS
+from massbalance.model.diagnostics import Diagnostics
 from massbalance.model.draft import Base, Draft, Key
 from massbalance.model.errors import InvalidEvent
 from massbalance.model.event_types import EVENT_TYPES, Event
 from massbalance.model.events import parse_events, refusals
 from massbalance.model.kinds import Rules
 from massbalance.model.limits import Limits
-from massbalance.model.parts import EDGE, PART_TYPES, VALVE, Header, PartType
+from massbalance.model.network import Network
+from massbalance.model.parts import EDGE, PART_TYPES, VALVE, Header, Node
 from massbalance.model.spellings import other_spellings
 from massbalance.model.working_copy import WorkingCopy
 
@@ -36,39 +38,33 @@ def check_events(connection: Connection, head: Head, request: Sequence[object], 
     if not any(refusals(events, Draft(_base(connection, head, events), limits))):
         return
     # In this order, a revision that is applied meanwhile is seen in one place or the other.
-    waiting = parse_events(_waiting_layout_events(connection, head), Rules(head.decimals, limits.for_accepted_input()))
+    if (requested := _waiting_layout_events(connection, head)) is None:
+        return
+    waiting = parse_events(requested, Rules(head.decimals, limits.for_accepted_input()))
     doubts, draft = _Doubts(waiting, events), Draft(_base(connection, head, events), limits)
     faults = [fault for event, fault in refusals(events, draft) if not doubts.cover(event)]
     if faults:
         raise InvalidEvent(faults[:MAX_FAULTS])
 
 
-class _NamedParts:
-    """A draft's base that knows only the parts that some events name."""
-
-    def __init__(self, connection: Connection, head: Head, events: Sequence[Event]) -> None:
-        self._records: dict[Key, Any] = {}
-        named = {key for event in events for key in _named_by(event)}
-        for part, stored in STORED.items():
-            ids = {spelling for of, id in named if of is part for spelling in (id, *other_spellings(id))}
-            self._records |= {(part, id): row for id, row in parts.by_id(connection, stored, head.id, ids).items()}
-
-    def has(self, part: PartType[Any], id: str) -> bool:
-        return (part, id) in self._records
-
-    def value(self, part: PartType[Any], id: str, name: str) -> Any:
-        return getattr(self._records[part, id], name)
-
-    def referring_to(self, part: PartType[Any], id: str) -> Iterable[Key]:
-        return self._records  # The draft picks out those that do.
-
-    def first_free_number(self, stem: str) -> int:
-        return 1
+def check_valves(connection: Connection, head: Head, listed: valves.Listed, limits: Limits) -> None:
+    """Judge those that name their edge and their node, unless the layout may change first. Raises InvalidNetwork."""
+    if head.revision == UNSOLVED or _waiting_layout_events(connection, head) != []:
+        return
+    named = [(values, at) for values, at in listed if "edge" in values and "node" in values]
+    ids = {spelling for values, _ in named for spelling in (values["edge"], *other_spellings(values["edge"]))}
+    edges = parts.by_id(connection, EDGES, head.id, ids).values()
+    ends = dict.fromkeys(end for edge in edges for end in (edge.tail, edge.head))
+    network, diagnostics = Network.from_records(Header(), map(Node, ends), edges), Diagnostics()
+    valves.placed(named, network.nodes, network.edges, diagnostics, limits.max_id_length)
+    diagnostics.raise_faults()
 
 
 def _base(connection: Connection, head: Head, events: Sequence[Event]) -> Base:
     upload = uploads.load(connection, head.id, Header(decimals=head.decimals)) if head.revision == UNSOLVED else None
-    return _NamedParts(connection, head, events) if upload is None else WorkingCopy(upload, {})
+    if upload is not None:
+        return WorkingCopy(upload, {})
+    return FetchedParts(connection, head.id, {key for event in events for key in _spellings_in(event)})
 
 
 class _Doubts:
@@ -87,7 +83,7 @@ class _Doubts:
 
     def cover(self, event: Event) -> bool:
         """Whether the event's fault may be none. If so, what the event would have brought is in doubt too."""
-        named = {(part, spelling) for part, id in _named_by(event) for spelling in (id, *other_spellings(id))}
+        named = _spellings_in(event)
         is_in_doubt = (
             not named.isdisjoint(self._parts)
             or any(part is EDGE and self._stems & {id, id.rpartition("#")[0]} for part, id in named)
@@ -107,9 +103,16 @@ def _named_by(event: Event) -> Iterator[Key]:
         yield _PART_CALLED[str(field.kind.refers_to)], event.values[field.name]
 
 
-def _waiting_layout_events(connection: Connection, head: Head) -> Iterable[object]:
+def _spellings_in(event: Event) -> set[Key]:
+    return {(part, spelling) for part, id in _named_by(event) for spelling in (id, *other_spellings(id))}
+
+
+def _waiting_layout_events(connection: Connection, head: Head) -> list[object] | None:
+    """None if an undoing or a replacement waits, which may change anything."""
     c = tables.jobs.c
     mentions_layout = type_coerce(c.request, Text).regexp_match("|".join(_LAYOUT_TYPES))
     query = select(c.request).where(c.network_id == head.id, c.revision > head.revision, c.finished_at.is_(None))
-    requests = connection.scalars(query.where(mentions_layout))
+    requests = connection.scalars(query.where(mentions_layout | c.undoes.is_not(None) | c.replaces.is_not(None))).all()
+    if None in requests:
+        return None
     return [event for request in requests for event in request if event["type"] in _LAYOUT_TYPES]

@@ -14,7 +14,7 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
 
 from flowmend_service.errors import NotCancellable
-from flowmend_service.store import leases
+from flowmend_service.store import leases, replacements
 from flowmend_service.store.database import Database, announce
 from flowmend_service.store.jobs import Job, Status, get
 from flowmend_service.store.leases import LeaseLost
@@ -162,4 +162,5 @@ def cancel(database: Database, job: Job) -> Job:
 
 def _clear(connection: Connection, job_id: str) -> None:
     connection.execute(delete(steps).where(steps.c.job_id == job_id))
+    replacements.discard(connection, job_id)
     announce(connection, job_id)

@@ -18,6 +18,7 @@ from flowmend_service.store import (
     leases,
     networks,
     packing,
+    replacements,
     results,
     tables,
     uploads,
@@ -169,6 +170,8 @@ class Claim:
             for changed in batch.changes.values():
                 changed.write(connection, self.network_id)
             _unstart(connection, self.jobs[len(outcomes) :])
+            if self.jobs[0].replaces:
+                replacements.discard(connection, self.jobs[0].id)
             if self.revision == tables.UNSOLVED:
                 uploads.discard(connection, self.network_id)
             announce(connection, self.network_id, news)
@@ -185,6 +188,7 @@ class Claim:
             connection.execute(ended.where(jobs.c.kind == JobKind.SOLVE))
             behind = ended.values(error=f"the network was refused: {reason}", idempotency_key=None)
             for job_id in connection.scalars(behind.returning(jobs.c.id)).all():
+                replacements.discard(connection, job_id)
                 announce(connection, job_id)
             connection.execute(delete(tables.steps).where(tables.steps.c.network_id == self.network_id))
 
@@ -213,11 +217,18 @@ def claim(database: Database, network_id: int) -> Claim | None:
         if not rows:
             return None
         started = sorted((Job._make(row[: len(Job._fields)]) for row in rows), key=attrgetter("revision"))
-        # A job that was under way when a worker died runs alone, so that the blame falls on the right one.
-        batch = list(takewhile(lambda job: job.kind == JobKind.REBALANCE and job.attempts == 1, started)) or started[:1]
+        batch = list(takewhile(_may_share_a_batch, started)) or started[:1]
         _unstart(connection, started[len(batch) :])
     state = rows[0][len(Job._fields) :]
     return Claim(database, network_id, token, *state, jobs=batch)  # type: ignore[misc]
+
+
+def _may_share_a_batch(job: Job) -> bool:
+    """Not one that was under way when a worker died, so that the blame falls on the right one.
+
+    Nor an undoing, which reads the revisions before it from the store, or a replacement, which may be of any size.
+    """
+    return job.kind == JobKind.REBALANCE and job.attempts == 1 and job.has_events
 
 
 def _claim_and_start(connection: Connection, values: dict[str, Any]) -> Sequence[Sequence[Any]]:

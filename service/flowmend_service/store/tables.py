@@ -142,8 +142,21 @@ jobs = Table(
     Column("created_at", Moment, nullable=False),
     Column("started_at", Moment),
     Column("finished_at", Moment),
+    Column("undoes", Integer),
+    Column("replaces", Name),
+    Column("warnings", Json),
     Index("jobs_by_revision", "network_id", "revision", unique=True),
     _index("jobs_by_idempotency_key", "idempotency_key", where="idempotency_key IS NOT NULL", unique=True),
+)
+
+# What a PUT brought, until its job has ended. See `replacements`.
+replacements = Table(
+    "replacements",
+    metadata,
+    Column("job_id", ForeignKey(jobs.c.id, ondelete="CASCADE"), primary_key=True),
+    Column("kind", Name, primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("data", LargeBinary, nullable=False),
 )
 
 # The work of the questions that have not ended.

@@ -11,7 +11,10 @@ from tests.service.rig import PATH, TOWN, decoded, fail, refusal
 ROLES = {
     "POST /v1/networks": "admin",
     "DELETE /v1/networks/{name}": "admin",
+    "PUT /v1/networks/{name}": "admin",
+    "PUT /v1/networks/{name}/valves": "admin",
     "POST /v1/networks/{name}/events": "operate",
+    "POST /v1/networks/{name}/revisions/{revision}/undo": "operate",
     "GET /healthz": None,
     "GET /readyz": None,
 }
@@ -29,7 +32,7 @@ def test_every_route_needs_its_role(lite):
     assert len(routes) >= 20
     assert ROLES.keys() <= {f"{method} {path}" for method, path, _ in routes}
     for method, path, operation in routes:
-        needed, address = ROLES.get(f"{method} {path}", "read"), path.format(name="absent", id="absent")
+        needed, address = ROLES.get(f"{method} {path}", "read"), path.format(name="absent", id="absent", revision=1)
         assert operation.get("x-role") == needed
         callers = [{}, bearer("wrong"), *map(bearer, secrets.values())]
         statuses = [lite.client.request(method, address, headers=caller).status_code for caller in callers]
@@ -42,7 +45,15 @@ def test_the_walk_misses_no_route_but_the_pages(lite):
     hidden = {route.path for route in lite.app.routes if hasattr(route, "path")} - set(
         lite.get("/openapi.json")["paths"]
     )
-    assert hidden == {"/", "/static", "/docs", "/docs/oauth2-redirect", "/openapi.json", "/static-offline-docs"}
+    assert hidden == {
+        "/",
+        "/static",
+        "/static/setup.json",
+        "/docs",
+        "/docs/oauth2-redirect",
+        "/openapi.json",
+        "/static-offline-docs",
+    }
 
 
 def test_a_key_holds_at_once_and_revoking_the_last_does_not_open_the_service(town, make_rig):

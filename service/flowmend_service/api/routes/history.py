@@ -1,13 +1,15 @@
 """A network's revisions: those so far as pages, and those to come as a stream."""
 
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import aclosing, suppress
+from itertools import islice
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Header, Query, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
+from sqlalchemy import Connection
 
 from flowmend_service import errors
 from flowmend_service.api import examples, inputs, schemas, views
@@ -15,11 +17,17 @@ from flowmend_service.api.context import Context, Shared
 from flowmend_service.api.replies import Json
 from flowmend_service.api.route_options import Bearer, json_reply, route, text_reply
 from flowmend_service.api.streams import KEEP_ALIVE_SECONDS
-from flowmend_service.store import jobs, networks
+from flowmend_service.store import jobs, networks, versions
 from flowmend_service.store.keys import Role
 from flowmend_service.store.networks import Head
+from massbalance.model.draft import Key
+from massbalance.model.errors import quote
+from massbalance.model.parts import EDGE, NODE
 
 router = APIRouter(prefix="/v1/networks/{name}", tags=["History"])
+
+_Page = tuple[list[schemas.Revision], Sequence[int]]
+"""Its items, and the revisions that follow."""
 
 _A_REVISION: dict[str, Any] = {"ge": 0, "le": inputs.LAST_REVISION}
 
@@ -30,7 +38,7 @@ _A_REVISION: dict[str, Any] = {"ge": 0, "le": inputs.LAST_REVISION}
         "List the revisions",
         Role.READ,
         {200: json_reply("A page of history.", schemas.RevisionPage, examples.page(examples.REVISION, revision=1))},
-        [errors.NotFound],
+        [errors.NotFound, errors.NotSolved],
     ),
 )
 def list_revisions(
@@ -39,8 +47,13 @@ def list_revisions(
     order: Annotated[Literal["oldest", "newest"], Query(description="Which come first.")] = "oldest",
     limit: inputs.PageSize = 1000,
     cursor: Annotated[str | None, Query(pattern="^[0-9]{1,9}$", description=inputs.CURSOR_HELP)] = None,
+    edge: Annotated[str | None, Query(description="Only the revisions that changed this edge.")] = None,
+    node: Annotated[str | None, Query(description="The same for a node.")] = None,
 ) -> Response:
-    """Those that are still waiting are listed too."""
+    """Those that are still waiting are listed too, except in one part's history. That has `before` and `after`."""
+    if edge is not None and node is not None:
+        raise errors.InvalidRequest("give either edge or node")
+    key: Key | None = (EDGE, edge) if edge is not None else (NODE, node) if node is not None else None
     with context.database.read() as connection:
         head = networks.find(connection, name)
         first, last = head.oldest_revision, head.accepted_revision
@@ -48,11 +61,27 @@ def list_revisions(
             numbers = range(max(first, int(cursor or first)), last + 1)
         else:
             numbers = range(min(last, int(cursor or last)), first - 1, -1)
-        shown, following = numbers[:limit], numbers[limit:]
-        found = jobs.revisions(connection, head.id, min(shown), max(shown)) if shown else []
-    items = [views.revision(job) for job in found[:: numbers.step]]
+        items, following = (
+            _all(connection, head, numbers, limit) if key is None else _of_part(connection, head, key, numbers, limit)
+        )
     next_cursor = str(following[0]) if following else None
     return Json(schemas.RevisionPage(items=items, next=next_cursor, revision=views.applied_revision(head)))
+
+
+def _all(connection: Connection, head: Head, numbers: range, limit: int) -> _Page:
+    shown = numbers[:limit]
+    found = jobs.revisions(connection, head.id, *sorted((shown[0], shown[-1]))) if shown else []
+    return [views.revision(job) for job in found[:: numbers.step]], numbers[limit:]
+
+
+def _of_part(connection: Connection, head: Head, key: Key, numbers: range, limit: int) -> _Page:
+    head.readable()
+    if not versions.has_any(connection, head, key):
+        raise errors.NotFound(f"the network has no {key[0].name} {quote(key[1])}, in any revision that is kept")
+    steps = list(islice(versions.of_part(connection, head, key, numbers.start, backwards=numbers.step < 0), limit + 1))
+    found = jobs.numbered(connection, head.id, [revision for revision, _ in steps[:limit]])
+    items = [views.part_revision(found[revision], key[0], step, head.decimals) for revision, step in steps[:limit]]
+    return items, [revision for revision, _ in steps[limit:]]
 
 
 @router.get(

@@ -1,103 +1,72 @@
 """Sending events and questions, and following the jobs that they become."""
 
-from collections.abc import Awaitable, Callable
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Path, Request, Response
+from fastapi import APIRouter, Path, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from flowmend_service import errors, tasks
-from flowmend_service.api import bodies, examples, inputs, schemas, views
+from flowmend_service import errors
+from flowmend_service.api import bodies, examples, inputs, lists, schemas, views
 from flowmend_service.api.context import Shared
+from flowmend_service.api.job_replies import Submission, Submitted, makes_a_job
 from flowmend_service.api.replies import Json
 from flowmend_service.api.route_options import json_reply, route
 from flowmend_service.api.waiting import read_job, wait_for_end
 from flowmend_service.store import intake, questions
 from flowmend_service.store.jobs import Job, JobKind
 from flowmend_service.store.keys import Role
-from massbalance.model.errors import Fault, InvalidEvent
 
 router = APIRouter(prefix="/v1", tags=["Events and jobs"])
 
 JobId = Annotated[str, Path(description="The job's id.")]
 
-
-async def _submitter(
-    request: Request,
-    context: Shared,
-    name: inputs.Name,
-    prefer: inputs.Prefer = None,
-    key: inputs.IdempotencyKey = None,
-) -> Callable[[JobKind], Awaitable[Response]]:
-    def accept(kind: JobKind, body: bytes) -> Job:
-        given = inputs.json_object(body, context.settings)
-        content = given if kind == JobKind.ANALYSIS else _events(given)
-        origin = inputs.origin(request, key, name, [kind, content])
-        job = intake.accept(context.database, context.settings, name, kind, content, origin)
-        context.enqueue(tasks.for_job(job))
-        return job
-
-    async def submit(kind: JobKind) -> Response:
-        body = await inputs.small_body(request, context.settings)
-        heard = context.waker.heard
-        job = await run_in_threadpool(accept, kind, body)
-        request.state.job_id = job.id
-        job = await wait_for_end(context.database, context.waker, job, inputs.wait_seconds(prefer), heard)
-        return Json(views.job(job), 200 if job.ended else 202, {"Location": f"{router.prefix}/jobs/{job.id}"})
-
-    return submit
-
-
-Submit = Annotated[Callable[[JobKind], Awaitable[Response]], Depends(_submitter)]
-"""Stores the request as a job of the given kind, waits as long as it asks, and makes the reply."""
-
-
-def _makes_a_job(
-    summary: str, role: Role, body: bodies.Schema, invalid: type[errors.Refusal], example: examples.Example
-) -> dict[str, Any]:
-    replies = {
-        202: json_reply("The job is stored, and has not ended yet.", schemas.Job, examples.queued(example)),
-        200: json_reply("The job has ended; see its `status`.", schemas.Job, example),
-    }
-    refusals = (errors.NotFound, errors.BodyTooLarge, invalid, errors.OverLimit, errors.KeyReused)
-    return route(summary, role, replies, refusals, requestBody=body)
+_OF_EVENTS = errors.BodyTooLarge, errors.BadEvent, errors.OverLimit
+_TAKES_EVENTS: dict[str, Any] = {"requestBody": bodies.EVENTS, "parameters": bodies.options(*lists.TABLE_OPTIONS)}
 
 
 @router.post(
-    "/networks/{name}/events",
-    **_makes_a_job("Report events", Role.OPERATE, bodies.EVENTS, errors.BadEvent, examples.JOB),
+    "/networks/{name}/events", **makes_a_job("Report events", Role.OPERATE, examples.JOB, *_OF_EVENTS, **_TAKES_EVENTS)
 )
-async def send_events(submit: Submit) -> Response:
+async def send_events(submission: Submitted) -> Response:
     """The request becomes the next revision. Its events apply together or not at all, exactly once and in order."""
-    return await submit(JobKind.REBALANCE)
+    return await _submit(submission, JobKind.REBALANCE)
 
 
 @router.post(
     "/networks/{name}/what-if",
-    **_makes_a_job("Ask what events would do", Role.READ, bodies.EVENTS, errors.BadEvent, examples.WHAT_IF_JOB),
+    **makes_a_job("Ask what events would do", Role.READ, examples.WHAT_IF_JOB, *_OF_EVENTS, **_TAKES_EVENTS),
 )
-async def ask_what_if(submit: Submit) -> Response:
+async def ask_what_if(submission: Submitted) -> Response:
     """The network is not changed. The answer takes in every revision that was accepted before the question."""
-    return await submit(JobKind.WHAT_IF)
+    return await _submit(submission, JobKind.WHAT_IF)
 
 
 @router.post(
     "/networks/{name}/analyses",
-    **_makes_a_job("Start an analysis", Role.READ, bodies.ANALYSIS, errors.BadAnalysis, examples.ANALYSIS_JOB),
+    **makes_a_job(
+        "Start an analysis",
+        Role.READ,
+        examples.ANALYSIS_JOB,
+        errors.BodyTooLarge,
+        errors.BadAnalysis,
+        errors.OverLimit,
+        requestBody=bodies.ANALYSIS,
+    ),
 )
-async def start_analysis(submit: Submit) -> Response:
+async def start_analysis(submission: Submitted) -> Response:
     """Criticality, upgrades, a repair plan or availability, all computed on the one revision that the result names."""
-    return await submit(JobKind.ANALYSIS)
+    return await _submit(submission, JobKind.ANALYSIS)
 
 
-def _events(body: dict[str, Any]) -> list[Any]:
-    if "events" not in body:
-        return [body]
-    if len(body) > 1:
-        raise InvalidEvent(Fault("stands alone; any other field belongs in one of the events", "events"))
-    if not isinstance(body["events"], list) or not body["events"]:
-        raise InvalidEvent(Fault("is not a list of one or more events", "events"))
-    return body["events"]
+async def _submit(submission: Submission, kind: JobKind) -> Response:
+    database, settings = submission.context.database, submission.context.settings
+    body = await lists.small_body(submission.request, settings)
+
+    def accept() -> Job:
+        content = inputs.json_object(body.data, settings) if kind == JobKind.ANALYSIS else body.events(settings)
+        return intake.accept(database, settings, submission.name, kind, content, submission.origin([kind, content]))
+
+    return await submission.reply(await submission.store(accept))
 
 
 @router.get(

@@ -17,7 +17,7 @@ from flowmend_service.api.route_options import NOT_MODIFIED, json_reply, route, 
 from flowmend_service.store import networks, parts, results
 from flowmend_service.store.keys import Role
 from flowmend_service.store.pages import Filter, Order, Pages
-from flowmend_service.store.rows import EDGES, NODES, Stored
+from flowmend_service.store.rows import EDGES, NODES, VALVES, Stored
 from flowmend_service.store.snapshot import StoredSnapshot
 from massbalance import formats
 from massbalance.model.errors import quote
@@ -35,10 +35,12 @@ def _reads_a_revision(summary: str, reply: dict[str, Any]) -> dict[str, Any]:
     "/max-flow",
     **_reads_a_revision("Get the maximum flow", json_reply("The totals.", schemas.MaxFlow, examples.MAX_FLOW)),
 )
-def get_max_flow(request: Request, context: Shared, name: inputs.Name, revision: inputs.AtRevision = None) -> Response:
-    with context.database.look() if revision is None else context.database.read() as connection:
+def get_max_flow(
+    request: Request, context: Shared, name: inputs.Name, revision: inputs.AtRevision = None, at: inputs.AtTime = None
+) -> Response:
+    with context.database.look() if revision is None and at is None else context.database.read() as connection:
         head = networks.find(connection, name)
-        revision = head.readable(revision)
+        revision = inputs.chosen_revision(connection, head, revision, at)
         headers = revalidate(request, head.id, revision, head.pending)
         return Json(views.max_flow(head, revision, networks.totals_at(connection, head, revision)), headers=headers)
 
@@ -47,11 +49,13 @@ def get_max_flow(request: Request, context: Shared, name: inputs.Name, revision:
     "/min-cut",
     **_reads_a_revision("Get the minimum cut", json_reply("The bottleneck.", schemas.MinCut, examples.MIN_CUT)),
 )
-def get_min_cut(request: Request, context: Shared, name: inputs.Name, revision: inputs.AtRevision = None) -> Response:
+def get_min_cut(
+    request: Request, context: Shared, name: inputs.Name, revision: inputs.AtRevision = None, at: inputs.AtTime = None
+) -> Response:
     """The cut nearest the sources. Failed parts on its border are listed, and count as 0."""
     with context.database.read() as connection:
         head = networks.find(connection, name)
-        revision = head.readable(revision)
+        revision = inputs.chosen_revision(connection, head, revision, at)
         headers = revalidate(request, head.id, revision)
         totals = networks.totals_at(connection, head, revision)
         pages = _pages(context, connection, head, revision)
@@ -63,8 +67,33 @@ def get_min_cut(request: Request, context: Shared, name: inputs.Name, revision: 
 _SORT_HELP = "The largest first. By default rows are in the network's order."
 
 
-class RowsWanted(BaseModel):
+class PageWanted(BaseModel):
     id: list[str] = Field([], max_length=1000, description="Only the part with this id. May be repeated.")
+    revision: inputs.AtRevision = None
+    at: inputs.AtTime = None
+    limit: inputs.PageSize = 1000
+    cursor: str | None = Field(
+        None,
+        pattern=r"^[0-9]{1,9}\.[0-9]{1,18}$",
+        description=f"{inputs.CURSOR_HELP} It keeps to that page's revision.",
+    )
+
+    def start(self, connection: Connection, head: networks.Head) -> tuple[int, int]:
+        """The revision, and what the page comes after."""
+        if self.cursor is None:
+            return inputs.chosen_revision(connection, head, self.revision, self.at), -1
+        revision, after = map(int, self.cursor.split("."))
+        if self.revision not in (None, revision):
+            raise errors.InvalidRequest(f"the cursor belongs to revision {revision}, not {self.revision}")
+        return head.readable(revision), after
+
+
+class ValvesWanted(PageWanted):
+    edge: str | None = Field(None, description="Only those on this edge.")
+    node: str | None = Field(None, description="Only those at this node.")
+
+
+class RowsWanted(PageWanted):
     failed: bool | None = None
     in_cut: bool | None = None
     saturated: bool | None = Field(None, description="Whether it carries flow and can carry no more.")
@@ -74,14 +103,7 @@ class RowsWanted(BaseModel):
     search: str | None = Field(
         None, max_length=256, description="Text that the id or an attribute's value holds, in any case."
     )
-    revision: inputs.AtRevision = None
     view: Literal["grafana"] | None = Field(None, description="Adds the fields of Grafana's Node graph and Geomap.")
-    limit: inputs.PageSize = 1000
-    cursor: str | None = Field(
-        None,
-        pattern=r"^[0-9]{1,9}\.[0-9]{1,18}$",
-        description=f"{inputs.CURSOR_HELP} It keeps to that page's revision.",
-    )
 
 
 class EdgesWanted(RowsWanted):
@@ -126,6 +148,28 @@ def list_nodes(
     return _rows(request, context, name, query, NODES, views.node_row)
 
 
+@router.get(
+    "/valves",
+    **_reads_a_revision(
+        "List the valves", json_reply("A page of valves.", schemas.ValvePage, examples.page(examples.VALVE, revision=1))
+    ),
+)
+def list_valves(
+    request: Request, context: Shared, name: inputs.Name, query: Annotated[ValvesWanted, Query()]
+) -> Response:
+    c = VALVES.table.c
+    wanted = [c[field] == id for field, id in (("edge", query.edge), ("node", query.node)) if id is not None]
+    wanted += [c.id.in_(query.id)] if query.id else []
+    with context.database.read() as connection:
+        head = networks.find(connection, name)
+        revision, after = query.start(connection, head)
+        headers = revalidate(request, head.id, revision)
+        rows = parts.scan(connection, VALVES, head.id, revision, after, query.limit + 1, *wanted)
+    items = [VALVES.decode(row[1:])._asdict() for row in rows[: query.limit]]
+    cursor = f"{revision}.{rows[-2].ordinal}" if len(rows) > query.limit else None
+    return Json({"items": items, "next": cursor, "revision": revision}, headers=headers)
+
+
 def _rows(
     request: Request,
     context: Context,
@@ -134,9 +178,6 @@ def _rows(
     kind: Stored[Record],
     as_row: Callable[[Record, int, bool], object],
 ) -> Response:
-    asked, after = (query.revision, -1) if query.cursor is None else map(int, query.cursor.split("."))
-    if query.revision not in (None, asked):
-        raise errors.InvalidRequest(f"the cursor belongs to revision {asked}, not {query.revision}")
     given = query.model_dump(exclude_none=True)
     flags = tuple(
         (name, given[name]) for name, field in kind.part.fields.items() if field.kind is FLAG and name in given
@@ -145,7 +186,7 @@ def _rows(
     page: dict[str, Any] = {}
     with context.database.read() as connection:
         head = networks.find(connection, name)
-        revision = head.readable(asked)
+        revision, after = query.start(connection, head)
         headers = revalidate(request, head.id, revision)
         if (
             query.changed_since is not None
@@ -183,12 +224,16 @@ def export_network(
     name: inputs.Name,
     format: Annotated[str, Query(json_schema_extra={"enum": list(formats.WRITERS)})] = "json",
     revision: inputs.AtRevision = None,
+    at: inputs.AtTime = None,
 ) -> Response:
     """With each edge's flow. `json` is a network document, which `POST /v1/networks` takes back."""
     if format not in formats.WRITERS:
         raise errors.InvalidRequest(f"format is {quote(format)}, not one of {', '.join(formats.WRITERS)}")
     media_type, suffix = formats.WRITERS[format]
-    snapshot = StoredSnapshot(context.database, name, revision)
+    with context.database.read() as connection:
+        head = networks.find(connection, name)
+        revision = inputs.chosen_revision(connection, head, revision, at)
+    snapshot = StoredSnapshot(context.database, head.id, revision)
     headers = revalidate(request, snapshot.network_id, snapshot.revision)
     file_name = percent_encode(f"{name}-{snapshot.revision}.{suffix.removeprefix('.')}", safe="")
     headers["Content-Disposition"] = f"attachment; filename*=UTF-8''{file_name}"
