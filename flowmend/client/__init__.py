@@ -2,7 +2,21 @@
 
 from flowmend.client.client import Client
 from flowmend.client.errors import FlowmendError, JobFailed, Refused, StillWaiting, Unreachable
-from flowmend.client.replies import Change, Cut, DryRun, Edge, Job, MaxFlow, Network, Node, Priority, Revision, WhatIf
+from flowmend.client.replies import (
+    Change,
+    Cut,
+    DryRun,
+    Edge,
+    Job,
+    MaxFlow,
+    Network,
+    Node,
+    Outage,
+    Priority,
+    Revision,
+    StoredOutages,
+    WhatIf,
+)
 
 __all__ = [
     "Change",
@@ -16,10 +30,12 @@ __all__ = [
     "MaxFlow",
     "Network",
     "Node",
+    "Outage",
     "Priority",
     "Refused",
     "Revision",
     "StillWaiting",
+    "StoredOutages",
     "Unreachable",
     "WhatIf",
 ]

@@ -26,8 +26,10 @@ from flowmend.client.replies import (
     MaxFlow,
     Network,
     Node,
+    Outage,
     Page,
     Revision,
+    StoredOutages,
     WhatIf,
 )
 from flowmend.client.transport import Transport, pause_seconds
@@ -185,6 +187,29 @@ class Client:
         """The job once it has succeeded. Raises JobFailed or StillWaiting."""
         return self._finish(job, self._deadline())
 
+    # Planned outages
+
+    def outages(self, name: str) -> Iterator[Outage]:
+        """In order of their starts."""
+        return self._items(_path(name, "outages"), Page[Outage], {})
+
+    def plan_outages(
+        self, name: str, outages: Mapping[str, Any] | Iterable[Mapping[str, Any]] | Path, **options: object
+    ) -> StoredOutages:
+        """Store one outage, several, or those in a file. `options` are the API's: `timezone`, `replace` and so on."""
+        path, query = _path(name, "outages"), {key: value for key, value in options.items() if value is not None}
+        if isinstance(outages, Path | str):
+            return self._transport.post(path, StoredOutages, content=Path(outages).read_bytes(), params=query)
+        body = outages if isinstance(outages, Mapping) else {"outages": list(outages)}
+        return self._transport.post(path, StoredOutages, json=body, params=query)
+
+    def change_outage(self, name: str, id: str, outage: Mapping[str, Any]) -> Outage:
+        """These fields take the place of all that it had."""
+        return self._transport.post(_outage_path(name, id), Outage, json=outage, method="PUT")
+
+    def remove_outage(self, name: str, id: str) -> None:
+        self._transport.delete(_outage_path(name, id))
+
     def _create(self, **body: Any) -> Network:
         deadline = self._deadline()
         created = self._transport.post("networks", Created, wait_seconds=_hold_seconds(deadline), **body)
@@ -254,6 +279,12 @@ def _path(name: str, *route: str) -> str:
     if not name.strip("."):
         raise ValueError(f"{name!r} is not the name of a network")
     return "/".join(["networks", quote(name, safe=""), *route])
+
+
+def _outage_path(name: str, id: str) -> str:
+    if id in ("", ".", ".."):
+        raise ValueError(f"{id!r} is not the id of an outage")
+    return _path(name, "outages", quote(id, safe=""))
 
 
 def _hold_seconds(deadline: float) -> int:

@@ -210,6 +210,24 @@ class WhatIf(Change, frozen=True):
     priorities: tuple[Priority, ...] = ()
 
 
+class Outage(Reply, frozen=True):
+    """A planned outage. `capacity` is what is left meanwhile."""
+
+    id: str
+    edge: str | None
+    node: str | None
+    start: datetime
+    end: datetime
+    capacity: Decimal
+    note: str | None
+    part_missing: bool
+
+
+class StoredOutages(Reply, frozen=True):
+    items: list[Outage]
+    warnings: list[str]
+
+
 class Page(Reply, Generic[Item], frozen=True):
     items: list[Item]
     next: str | None

@@ -63,6 +63,7 @@ class Transport:
         json: object = None,
         wait_seconds: int = 0,
         idempotency_key: str | None = None,
+        method: str = "POST",
         **form: Any,
     ) -> T:
         """The body is `json`, or else httpx's `data` and `files`."""
@@ -71,8 +72,8 @@ class Transport:
         headers = {"Idempotency-Key": (idempotency_key or "").strip() or str(uuid.uuid4())}
         if json is not None:
             headers["Content-Type"] = "application/json"
-            form = {"content": exact_json.dumps(_sendable(json))}
-        return self._decode(self._send("POST", path, headers, wait_seconds, **form).content, reply)
+            form |= {"content": exact_json.dumps(_sendable(json))}
+        return self._decode(self._send(method, path, headers, wait_seconds, **form).content, reply)
 
     def delete(self, path: str) -> None:
         self._send("DELETE", path, {})

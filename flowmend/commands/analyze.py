@@ -11,7 +11,6 @@ from flowmend.commands.analysis_flags import WHAT_IF, Question, given_parameters
 from flowmend.commands.files import NetworkFile, plain_errors, progress, takes_network_file
 from flowmend.commands.outlook_flags import DateOrder, DemandFactors, OutageFile, Timezone, outlook_parameters
 from flowmend.commands.part_flags import Fail, FailNode, Repair, RepairNode, part_events
-from flowmend.commands.terminal import harmless
 from massbalance.flow.change import WhatIf
 from massbalance.model import exact_json
 from massbalance.model.errors import InvalidEvent
@@ -65,8 +64,6 @@ def analyze(
     if as_json:
         typer.echo(exact_json.dumps(result))
     else:
-        for warning in result.get("warnings", ()):
-            typer.echo(f"warning: {harmless(warning)}", err=True)
         analyze_display.show(question, result, network.unit, parameters.get("top"))
 
 

@@ -24,7 +24,9 @@ class _View(NamedTuple):
 
 def show(question: str, result: Result, unit: str | None, top: int | None) -> None:
     """A ranking is cut short, unless `top` has set its length. A plan is always shown whole."""
-    view = _VIEWS.get(question, _any_result)(result, f" {unit}" if unit else "")
+    for warning in result.get("warnings", ()):
+        typer.echo(f"warning: {harmless(warning)}", err=True)
+    view = _VIEWS.get(question, _any_result)(_with_decimals(result), f" {unit}" if unit else "")
     width = max(map(len, view.facts), default=0) + 2
     for name, fact in view.facts.items():
         typer.echo(f"{name:<{width}}{harmless(fact)}")
@@ -36,6 +38,15 @@ def show(question: str, result: Result, unit: str | None, top: int | None) -> No
     print_table(view.words, view.figures, rows)
     if more := result.get("count", len(view.rows)) - len(rows):
         typer.echo(f"and {more:,} more" + ("" if top else " (--json lists them all)"))
+
+
+def _with_decimals(value: Any) -> Any:
+    """An amount that has come through JSON may be an int, which would be shown with six decimals."""
+    if isinstance(value, dict):
+        return {key: _with_decimals(member) for key, member in value.items()}
+    if isinstance(value, list):
+        return list(map(_with_decimals, value))
+    return Decimal(value) if type(value) is int else value
 
 
 def _what_if(result: Result, unit: str) -> _View:

@@ -47,7 +47,7 @@ def upload(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Store nothing, and show how the file is read.")] = False,
 ) -> None:
     """Store a network file in the service. Without --name it is named after the file, or by a JSON document."""
-    with plain_errors(), _connected(url, key) as client:
+    with plain_errors(), connected(url, key) as client:
         with progress(f"Uploading {file.path.name}"):
             reply: Network | DryRun = client.upload(file.path, nodes=file.nodes, dry_run=dry_run, **file.options)
         for warning in reply.warnings:
@@ -66,7 +66,7 @@ def status(
     key: Key = None,
 ) -> None:
     """Show a network's flow, bottleneck and failed parts, or list the networks."""
-    with _connected(url, key) as client:
+    with connected(url, key) as client:
         if name is None:
             networks = client.networks()
             display.as_json(networks) if json else display.networks(networks)
@@ -94,7 +94,7 @@ def _add_state_command(type: str, summary: str) -> None:
         url: Url = DEFAULT_URL,
         key: Key = None,
     ) -> None:
-        with _connected(url, key, wait_seconds=wait) as client:
+        with connected(url, key, wait_seconds=wait) as client:
             _send(client, name, part_event(type, edge, node, note), idempotency_key, wait, json)
 
 
@@ -117,7 +117,7 @@ def set_capacity(
     key: Key = None,
 ) -> None:
     """Change the capacity of an edge or a node, and show the new flow."""
-    with _connected(url, key, wait_seconds=wait) as client:
+    with connected(url, key, wait_seconds=wait) as client:
         event = part_event("set_capacity", edge, node, note)
         event["capacity"] = None if capacity.lower() == "unlimited" else capacity
         if reverse_capacity is not None:
@@ -135,7 +135,7 @@ def watch(
     key: Key = None,
 ) -> None:
     """Print a line for each revision as it is applied. Reconnects by itself, and misses none."""
-    with _connected(url, key) as client:
+    with connected(url, key) as client:
         for number, job in enumerate(client.watch(name, after=after), 1):
             display.as_json(job) if json else display.revision(job)
             if number == count:
@@ -160,7 +160,7 @@ def _send(client: Client, name: str, event: dict[str, Any], token: str | None, w
 
 
 @contextmanager
-def _connected(url: str, key: str | None, **options: Any) -> Iterator[Client]:
+def connected(url: str, key: str | None, **options: Any) -> Iterator[Client]:
     """A client whose errors end the command, each with its own exit status."""
     try:
         with Client(url, key, **options) as client:

@@ -123,7 +123,7 @@ class Analysis(ABC):
         nodes, stocked = network.nodes, stocked_sources(network)
         if self.without_stocks and not stocked.any():
             yield "no source has a stock, so without_stocks changed nothing"
-        if not self.counts_stocks and (count := np.count_nonzero(stocked & (nodes.supply > 0))):
+        if not self.counts_stocks and (count := np.count_nonzero(stocked & (nodes.supply > 0) & ~nodes.failed)):
             yield (
                 f"{counted(count, 'source')} with a stock, such as a tank, counted as never running dry; "
                 "ask again with without_stocks, or ask for endurance"

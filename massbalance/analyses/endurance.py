@@ -141,7 +141,7 @@ def _warnings(flow: Flow, hours: Fraction | None) -> Iterator[str]:
         yield f"the flow that is held is already {flow.unserved:f} short of the demand"
     if not stocked.any():
         yield "no source has a stock, so none can run dry; give each tank or store its stock"
-    elif count := np.count_nonzero((nodes.supply > 0) & ~stocked):
+    elif count := np.count_nonzero((nodes.supply > 0) & ~nodes.failed & ~stocked):
         yield f"{counted(count, 'source')} with no stock counted as never running dry"
     if hours:
         yield "this is the longest possible: demand is steady, and each stock is drawn on at just the best rate"

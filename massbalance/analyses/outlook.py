@@ -37,7 +37,7 @@ from massbalance.model.network import Network
 from massbalance.model.outages import INSTANT, QUANTITY, Outage, numbered, parse_outages, time_text
 from massbalance.model.parts import ANY
 
-_WEIGHT_OF_STRETCH, _MOST_STRETCHES_PER_CHUNK = 20, 500
+_WEIGHT_OF_STRETCH, _MOST_STRETCHES_PER_CHUNK = 7, 1000
 _WEIGHT_OF_SOLVE, _MOST_SOLVES_PER_CHUNK = 600, 100
 _TICK = timedelta(microseconds=1)
 _TICKS_PER_HOUR = timedelta(hours=1) // _TICK
@@ -126,18 +126,21 @@ class Outlook(Analysis):
         return self._chunks_for(len(self._workspace(flow, self._division)), 1)
 
     def run_chunk(self, flow: Flow, index: int) -> list[Figures]:
-        from massbalance.analyses.kernels.copying import private_solver
-
         curtailments, figures = self._workspace(flow, self._timeline).curtailments, []
+
+        def new_finder(whole: Flow) -> ClashFinder:
+            return ClashFinder(whole, curtailments)
+
         for factor, stretches in groupby(self._workspace(flow, self._division)[index], lambda each: each.factor):
-            moving = Curtailed(_with_demands_times(flow, factor), curtailments)
-            finder = ClashFinder(Curtailed(Flow(private_solver(moving.flow, None)), curtailments))
-            demand = None if moving.flow.demand is None else _units(moving.flow.demand, flow.network)
+            whole = flow if factor == 1 else _with_demands_times(flow, factor)
+            moving = Curtailed(Flow.resume(whole.network, whole.results.edge_flow), curtailments)
+            finder, clash = self._workspace(whole, new_finder), None
+            demand = None if whole.demand is None else _units(whole.demand, flow.network)
             for stretch in stretches:
                 moving.move_to(stretch.outages)
                 loss, unserved = moving.full_value - moving.value, None if demand is None else demand - moving.value
-                clash = finder.among(moving.on_the_cut(), loss) if loss else None
-                figures.append(Figures(moving.value, loss, unserved, moving.flow.short_sinks, clash))
+                clash = finder.among(moving.on_the_cut(), loss, clash) if loss else None
+                figures.append(Figures(moving.value, loss, unserved, moving.short_sinks, clash))
         return figures
 
     def combine(self, flow: Flow, chunks: Sequence[list[Figures]]) -> Result:
@@ -175,7 +178,8 @@ class Outlook(Analysis):
                 without_part.append(outage.id)
             else:
                 if self._is_in_period(outage):
-                    curtailments[outage] = Curtailment(outage.part[0], position, _units(outage.capacity, network))
+                    part = position + (len(network.edges) if outage.edge is None else 0)
+                    curtailments[outage] = Curtailment(part, _units(outage.capacity, network))
         outages = sorted(curtailments, key=lambda outage: (outage.start, outage.id))
         ids = [outage.id for outage in outages]
         return _Timeline(ids, [curtailments[outage] for outage in outages], self._stretches(outages), without_part)
@@ -227,10 +231,7 @@ class Outlook(Analysis):
 
 
 def _with_demands_times(flow: Flow, factor: Decimal) -> Flow:
-    """A flow of its own."""
     network = flow.network
-    if factor == 1:
-        return Flow.resume(network, flow.results.edge_flow)
     demand = network.nodes.demand.copy()
     limited = (demand > 0) & (demand != UNLIMITED)
     scaled = [round(EXACT.multiply(factor, units)) for units in demand[limited].tolist()]

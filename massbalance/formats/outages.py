@@ -20,7 +20,6 @@ TIME_OPTIONS = {
     "timezone": "The zone of times that state none, such as UTC, Europe/Berlin or +01:00.",
     "date_order": "How to read a date such as 01/03/2027: dmy, mdy or ymd.",
 }
-TABLE_OPTIONS = ("encoding", "delimiter", "decimal_mark", "sheet")
 
 _BOUNDS = ("start", "end")
 _SOUGHT = {name: field.headings for name, field in declared(Outage).items()} | {
@@ -28,6 +27,8 @@ _SOUGHT = {name: field.headings for name, field in declared(Outage).items()} | {
     "end_time": "timeto totime finishtime",
     "timezone": "tz",
 }
+_REMARKS = ("notes", "comment", "comments", "description", "reason", "remark", "remarks")
+"""A table may have several of these columns. They all go into the note."""
 _MIDNIGHT_OF_SHEETS = " 00:00:00"
 
 
@@ -64,7 +65,7 @@ def read_outages(
     limits: Limits = DEFAULT_LIMITS,
     **options: Any,
 ) -> Plan:
-    """The other `options` are the TABLE_OPTIONS. Raises InvalidInput with the faults found, or LimitExceeded."""
+    """The other `options` are those of `read_list`. Raises InvalidInput with the faults found, or LimitExceeded."""
     clock, rules = Clock.parse(timezone, date_order), Rules(limits=limits)
     if data.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] in (b"{", b"["):
         written = _with_times(_of_json(exact_json.loads(data)), clock)
@@ -99,7 +100,8 @@ def _check_headings(listing: Listing) -> None:
 def _of_row(row: Row) -> dict[str, Any]:
     """A time may have its date, its time of day and its zone in columns of their own."""
     fields = dict(row.values)
-    zone = fields.pop("timezone", "")
+    remarks = [fields.get("note"), *(cell for heading, cell in row.others.items() if stem(heading) in _REMARKS)]
+    zone, fields["note"] = fields.pop("timezone", ""), "; ".join(map(str, filter(None, remarks))) or None
     for bound in _BOUNDS:
         day, clock = fields.get(bound, ""), fields.pop(f"{bound}_time", "")
         if day or clock:
@@ -126,10 +128,11 @@ def _with_times(written: Listed, clock: Clock) -> list[tuple[Any, Place]]:
 
 
 def _warnings(listing: Listing, written: list[tuple[Mapping[str, Any], Place]]) -> Iterator[str]:
-    if skipped := list(dict.fromkeys(heading for row in listing.rows for heading in row.others)):
+    others = dict.fromkeys(heading for row in listing.rows for heading in row.others)
+    if skipped := [heading for heading in others if stem(heading) not in _REMARKS]:
         yield f"columns that an outage has no use for were skipped: {listed(skipped)}"
-    if written and not any("capacity" in fields for fields, _ in written):
-        yield "no row has a capacity, so each outage closes its part fully"
+    if count := sum(fields.get("capacity") is None for fields, _ in written):
+        yield f"an outage with no capacity closes its part fully; {count:,} of {len(written):,} have none"
     ends: list[datetime] = [fields["end"] for fields, _ in written]
     if count := sum(end.time() == time() for end in ends):
         yield f"an end at 00:00, or with no time of day, leaves that day out; {count:,} of {len(ends):,} end so"

@@ -20,7 +20,7 @@ _YEARS = range(1900, 3000)
 _LEFT_OUT: dict[str, Any] = dict.fromkeys(("id", "edge", "node"))
 
 
-def _instant(value: object) -> datetime:
+def instant(value: object) -> datetime:
     given = checks.moment(value)
     time = given if isinstance(given, datetime) else datetime.fromisoformat(str(given))
     if time.utcoffset() is None:
@@ -37,7 +37,7 @@ def _quantity(value: object) -> Decimal:
     return from_units(int(EXACT.to_integral_value(number.scaleb(MAX_DECIMALS, EXACT))), MAX_DECIMALS)
 
 
-INSTANT = Kind(str, TIME.schema, lambda _: _instant)
+INSTANT = Kind(str, TIME.schema, lambda _: instant)
 """A time with its zone. It is kept as a datetime in UTC."""
 QUANTITY = Kind(Decimal, AMOUNT.schema, lambda _: _quantity)
 """An amount that is kept as a Decimal, for use where the network's decimals are not known."""
@@ -51,7 +51,7 @@ class Outage(NamedTuple):
         Field(
             ID,
             "An outage with none gets PART@START.",
-            headings="outage outageid workorder order job ref reference name",
+            headings="outageid workorder",
             required=False,
         ),
     ]
@@ -69,9 +69,7 @@ class Outage(NamedTuple):
             headings="cap remaining remainingcapacity capacityleft availablecapacity",
         ),
     ] = Decimal(0)
-    note: Annotated[
-        str | None, Field(TEXT, "A remark.", headings="notes comment comments description reason remark remarks")
-    ] = None
+    note: Annotated[str | None, Field(TEXT, "A remark.")] = None
 
     @property
     def part(self) -> tuple[PartType[Any], str]:

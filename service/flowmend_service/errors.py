@@ -38,7 +38,7 @@ class Forbidden(Refusal):
 
 
 class NotFound(Refusal):
-    """There is no such network, job or revision."""
+    """There is no such network, job, revision or outage."""
 
     status, name = 404, "not-found"
 
@@ -50,7 +50,7 @@ class MethodNotAllowed(Refusal):
 
 
 class NameTaken(Refusal):
-    """The name is in use."""
+    """The name is in use, or the id of an outage."""
 
     status, name = 409, "name-taken"
 

@@ -23,7 +23,7 @@ from flowmend_service.api import bodies, schemas
 from flowmend_service.api.context import Context
 from flowmend_service.api.middleware import HeadMiddleware, IgnoredMiddleware, RequestMiddleware, SubPathMiddleware
 from flowmend_service.api.replies import handle_errors
-from flowmend_service.api.routes import corrections, history, jobs, networks, operations, state
+from flowmend_service.api.routes import corrections, history, jobs, networks, operations, outages, state
 from flowmend_service.logs import log
 from flowmend_service.store.listener import listening
 
@@ -36,7 +36,15 @@ made, each route needs a key with the role in its `x-role`, or a higher one: `re
 
 _EXPOSED_HEADERS = ("Content-Disposition", "ETag", "Flowmend-Ignored", "Location", "Retry-After", "X-Request-ID")
 
-ROUTERS = (networks.router, jobs.router, corrections.router, state.router, history.router, operations.router)
+ROUTERS = (
+    networks.router,
+    jobs.router,
+    corrections.router,
+    state.router,
+    history.router,
+    outages.router,
+    operations.router,
+)
 
 logger = logging.getLogger(__name__)
 
@@ -91,7 +99,7 @@ def _describe(app: FastAPI) -> dict[str, Any]:
 
 def _restore_examples(description: dict[str, Any], route: Any) -> None:
     for method in route.methods:
-        described = description["paths"][route.path][method.lower()]["responses"]
+        described = description["paths"][route.path_format][method.lower()]["responses"]
         for status, reply in route.responses.items():
             if "model" in reply:
                 described[str(status)]["content"]["application/json"] |= reply["content"]["application/json"]

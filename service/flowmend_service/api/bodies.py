@@ -6,9 +6,11 @@ from typing import Any
 from flowmend_service.api import examples
 from massbalance import analyses
 from massbalance.formats import FORMATS, ReadOptions, valve_list
+from massbalance.formats.outages import TIME_OPTIONS
 from massbalance.model.document import document_schema
 from massbalance.model.events import event_schema
-from massbalance.model.fields import schema_of
+from massbalance.model.fields import declared, schema_of
+from massbalance.model.outages import Outage
 
 Schema = dict[str, Any]
 
@@ -33,14 +35,18 @@ _OPTIONS = {
     | ({"enum": list(FORMATS)} if option.name == "format" else {})
     for option in fields(ReadOptions)
 } | {"dry_run": {"type": "boolean", "description": "Store nothing, and reply with what would be done."}}
+_OF_OUTAGES = {name: {"type": "string", "description": help} for name, help in TIME_OPTIONS.items()} | {
+    "replace": {"type": "boolean", "description": "Remove all stored outages first, so that these are the whole plan."}
+}
 _FILE = {"type": "string", "format": "binary"}
 _NODE_FILE = _FILE | {"description": "A node table, a layer of points, a TNTP node file or a GasLib nomination."}
 
 
 def options(*names: str) -> list[Schema]:
     """As query parameters."""
+    known = _OPTIONS | _OF_OUTAGES
     return [
-        {"name": name, "in": "query", "description": _OPTIONS[name]["description"], "schema": _OPTIONS[name]}
+        {"name": name, "in": "query", "description": known[name]["description"], "schema": known[name]}
         for name in names
     ]
 
@@ -65,6 +71,13 @@ UPLOAD = _json_body(
 EVENTS = _json_body(
     {"anyOf": [_ref("Event"), _object({"events": {"type": "array", "items": _ref("Event"), "minItems": 1}}, "events")]},
     examples.EVENT,
+    **_TABLE,
+)
+_OUTAGE = schema_of(declared(Outage).values())
+OUTAGE = _json_body(_OUTAGE, examples.OUTAGE)
+OUTAGES = _json_body(
+    {"anyOf": [_OUTAGE, _object({"outages": {"type": "array", "items": _OUTAGE}}, "outages")]},
+    examples.OUTAGE,
     **_TABLE,
 )
 ANALYSIS = _json_body(_ref("Analysis"), examples.ANALYSIS)

@@ -196,3 +196,6 @@ EXPORTS = {
     "shapefile": "PK…",
 }
 METRICS = 'flowmend_max_flow{network="north-grid"} 38.0\n'
+
+OUTAGE = {"id": "w12", "edge": "p1", "start": "2027-03-01T06:00:00Z", "end": "2027-03-04T06:00:00Z", "capacity": 20}
+OUTAGE_ROW = OUTAGE | {"node": None, "note": None, "part_missing": False}

@@ -113,7 +113,7 @@ class IgnoredMiddleware:
 
     @staticmethod
     def _ignored(scope: Scope) -> list[str]:
-        path = getattr(scope.get("route"), "path", "")
+        path = getattr(scope.get("route"), "path_format", "")
         operation = path.startswith("/v1/") and scope["app"].openapi()["paths"][path].get(scope["method"].lower())
         if not operation:
             return []

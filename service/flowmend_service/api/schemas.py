@@ -181,6 +181,26 @@ class RevisionPage(_Page):
     revision: int | None
 
 
+class Outage(TypedDict):
+    id: str
+    edge: str | None
+    node: str | None
+    start: datetime
+    end: datetime
+    capacity: Annotated[Amount, Field(description="What is left, in each direction.")]
+    note: str | None
+    part_missing: Annotated[bool, Field(description="The network no longer has its part, so outlooks leave it out.")]
+
+
+class OutagePage(_Page):
+    items: list[Outage]
+
+
+class StoredOutages(TypedDict):
+    items: list[Outage]
+    warnings: Annotated[list[str], Field(description="All that was assumed or skipped in reading them.")]
+
+
 class Summary(TypedDict):
     name: str
     node_count: int

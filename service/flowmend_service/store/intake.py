@@ -8,11 +8,12 @@ from sqlalchemy import Connection, bindparam, update
 
 from flowmend_service.errors import Busy, NotFound
 from flowmend_service.settings import Settings
-from flowmend_service.store import jobs, networks, precheck, questions, replacements, tables, undoing
+from flowmend_service.store import jobs, networks, outages, precheck, questions, replacements, tables, undoing
 from flowmend_service.store.database import Database
 from flowmend_service.store.jobs import Job, JobKind, Origin, Replaced
 from flowmend_service.store.networks import Head
 from massbalance import analyses
+from massbalance.analyses.outlook import Outlook
 from massbalance.model.errors import LimitExceeded, quote
 from massbalance.model.events import PlacedEvents
 
@@ -38,8 +39,11 @@ def accept(database: Database, settings: Settings, name: str, kind: JobKind, req
         _check_room(connection, settings, head, kind)
         if kind == JobKind.ANALYSIS:
             counts = {"edge_count": head.totals["edge_count"], "node_count": head.totals["node_count"]}
-            analyses.parse(request, **counts, limits=settings.analysis_limits)
+            analysis = analyses.parse(request, **counts, limits=settings.analysis_limits)
             _check_events(connection, settings, head, request.get("events") or [])
+            if isinstance(analysis, Outlook) and analysis.stored_outages is None:
+                planned = outages.page(connection, head, analysis.start, analysis.end)
+                request = request | {"stored_outages": [outage.to_dict() for outage in planned]}
         else:
             _check_events(connection, settings, head, request)
         warnings = list(request.warnings) if isinstance(request, PlacedEvents) else []

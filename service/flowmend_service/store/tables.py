@@ -246,3 +246,17 @@ checkpoints = Table(
     Column("checksum", BigInteger, nullable=False),
     Column("data", LargeBinary, nullable=False),
 )
+
+# What is planned. Its parts are named by id, so an outage outlives its part. See `outages`.
+outages = Table(
+    "outages",
+    metadata,
+    Column("network_id", ForeignKey(networks.c.id, ondelete="CASCADE"), primary_key=True),
+    Column("id", Name, primary_key=True),
+    Column("edge", Name),
+    Column("node", Name),
+    Column("start", Moment, nullable=False),
+    Column("end", Moment, nullable=False),
+    Column("capacity", Json, nullable=False),
+    Column("note", Text),
+)

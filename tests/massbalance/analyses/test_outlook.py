@@ -6,7 +6,17 @@ import pytest
 
 import massbalance
 from massbalance import AnalysisLimits, InvalidAnalysis, LimitExceeded
-from tests.massbalance.analyses.support import analyze, by_workers, parsed, parts_of, pipes, random_document, solved
+from tests.massbalance.analyses.support import (
+    analyze,
+    by_workers,
+    countable,
+    parsed,
+    parts_of,
+    pipes,
+    random_document,
+    solved,
+)
+from tests.massbalance.generators import thirsty_network
 from tests.massbalance.reference import Reference
 
 ORIGIN = datetime(2027, 3, 1, tzinfo=UTC)
@@ -84,6 +94,28 @@ def test_two_pipes_that_stand_in_for_each_other_clash_where_their_outages_overla
     assert (answer["clashes"], answer["lost_volume"], answer["warnings"]) == ([clash], 28, [])
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_the_short_sinks_of_each_stretch_are_those_that_the_real_events_would_leave(seed):
+    dice = random.Random(seed)
+    while not countable(Reference(document := thirsty_network(dice, 8) | {"sharing": "pro_rata"}).max_flow()):
+        pass
+    starts = {edge["id"]: dice.randint(0, 20) for edge in document["edges"]}
+    outages = [outage(id, id, start, start + dice.randint(1, 6)) for id, start in starts.items()]
+    for item in outlook(*outages, document=document)["items"]:
+        real = solved(document).what_if([{"type": "fail", "edge": id} for id in item["outages"]])
+        assert (item["short_sinks"], item["unserved"]) == (real.short_sinks, real.unserved)
+
+
+def test_an_outage_that_ends_gives_the_flow_back_to_a_sink_with_no_limit_and_a_better_claim():
+    document = pipes(("first", "s", "x", 9), ("second", "s", "t", 9), supply=5, demand=5)
+    document["sinks"].append({"node": "x", "priority": 1})
+    assert [item["short_sinks"] for item in outlook(outage("a", "first", 1, 2), document=document)["items"]] == [
+        1,
+        0,
+        1,
+    ]
+
+
 def test_a_volume_keeps_parts_of_an_hour_even_with_no_decimals():
     document = pipes(("pipe", "s", "t", 1)) | {"decimals": 0}
     assert outlook(outage("a", "pipe", 0, 1 / 3), document=document)["lost_volume"] == Decimal("0.333333")
@@ -134,5 +166,5 @@ def test_a_long_outlook_reports_progress_and_can_be_cancelled():
         raise InterruptedError(share)
 
     outages = [outage(f"w{hour}", "north", 2 * hour, 2 * hour + 1) for hour in range(600)]
-    with pytest.raises(InterruptedError, match=r"0\.33"):
+    with pytest.raises(InterruptedError, match=r"0\.5"):
         massbalance.analyze(solved(TWINS), "outlook", start=at(0), end=at(1200), outages=outages, progress=cancel)
