@@ -180,7 +180,7 @@ class Client:
         return msgspec.convert(self._run(_path(name, "what-if"), _batch(events)).result, WhatIf)
 
     def analyze(self, name: str, type: str, **parameters: object) -> dict[str, Any]:
-        """The result of `criticality`, `upgrades`, `repair_plan` or `availability`."""
+        """The result of an analysis, such as `criticality`, `isolation` or `outlook`."""
         return self._run(_path(name, "analyses"), {"type": type, **parameters}).result or {}
 
     def wait(self, job: Job) -> Job:

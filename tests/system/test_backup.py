@@ -106,6 +106,8 @@ def test_a_backup_made_under_load_restores_each_network_at_one_whole_revision(tm
 def test_every_row_goes_from_either_database_to_either_and_waiting_work_goes_on(rig, elsewhere, make_rig, tmp_path):
     rig.create(TOWN | {"nodes": [{"id": "hub", "x": -0.0, "y": 0.1 + 0.2, "attributes": {"name": "Łódź\t\\N"}}]})
     rig.run(fail("spur"))
+    outage = {"edge": "main", "start": "2027-03-01T06:00:00+01:00", "end": "2027-03-02T06:00:00Z", "capacity": "0.1"}
+    assert rig.post("outages", outage).status_code == 201
     waiting = [rig.accept(repair("spur")), rig.accept(fail("main"), route="what-if")]
     rig.post("/v1/networks", TOWN | {"name": "unsolved"})
     secret = keys.create(rig.database, "desk", keys.Role.READ)

@@ -15,6 +15,9 @@ ROLES = {
     "PUT /v1/networks/{name}/valves": "admin",
     "POST /v1/networks/{name}/events": "operate",
     "POST /v1/networks/{name}/revisions/{revision}/undo": "operate",
+    "POST /v1/networks/{name}/outages": "operate",
+    "PUT /v1/networks/{name}/outages/{id}": "operate",
+    "DELETE /v1/networks/{name}/outages/{id}": "operate",
     "GET /healthz": None,
     "GET /readyz": None,
 }

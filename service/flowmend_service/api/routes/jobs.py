@@ -54,7 +54,7 @@ async def ask_what_if(submission: Submitted) -> Response:
     ),
 )
 async def start_analysis(submission: Submitted) -> Response:
-    """Criticality, upgrades, a repair plan or availability, all computed on the one revision that the result names."""
+    """It is computed on the one revision that the result names. An outlook takes in the outages stored by now."""
     return await _submit(submission, JobKind.ANALYSIS)
 
 
