@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from operator import itemgetter
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -10,6 +11,7 @@ from scipy.sparse.csgraph import maximum_flow
 SOURCE, SINK = "well", "city"
 DEMANDS = (10, 70)
 _NO_LIMIT = 10**6
+_ID = itemgetter("id")
 
 
 def grid_document(name, seed=0, side=5, towns=0):
@@ -40,11 +42,8 @@ class Model:
     """A network of two-way edges from one source to its sinks."""
 
     def __init__(self, document):
-        self.edges = {edge["id"]: dict(edge) for edge in document["edges"]}
-        sinks = [{"node": sink} if isinstance(sink, str) else sink for sink in document["sinks"]]
-        self.demands = {sink["node"]: sink.get("demand", _NO_LIMIT) for sink in sinks}
-        nodes = dict.fromkeys(edge[end] for edge in document["edges"] for end in ("from", "to"))
-        self._positions = {node: position for position, node in enumerate(nodes)}
+        self.edges, self.valves = {}, []
+        self._replace(document)
         self.max_flow = self._solve()
 
     def apply(self, events):
@@ -56,23 +55,53 @@ class Model:
                     del self.edges[event["edge"]]
                 case "set_capacity":
                     self.edges[event["edge"]]["capacity"] = event["capacity"]
-                case "set_demand":
+                case "set_demand" | "add_sink":
                     self.demands[event["node"]] = event["demand"]
-                case kind:
+                case "add_valve":
+                    self.valves.append({key: event[key] for key in ("id", "edge", "node")})
+                case "remove_node":
+                    self._remove_sink(event["node"])
+                case "undo":  # Always of the last `remove_node`.
+                    edges, demands, valves = self._removed
+                    self.edges, self.demands, self.valves = (
+                        self.edges | edges,
+                        self.demands | demands,
+                        self.valves + valves,
+                    )
+                case "valves":
+                    self.valves = list(event["body"]["valves"])
+                case "network":
+                    self._replace(event["body"])
+                case "fail" | "repair" as kind:
                     self.edges[event["edge"]]["failed"] = kind == "fail"
+                case kind:
+                    assert kind in ("update", "set_sharing"), "only these change nothing but who goes short"
         self.max_flow = self._solve()
+
+    def _replace(self, document):
+        failed = {id for id, edge in self.edges.items() if edge.get("failed")}
+        self.edges = {edge["id"]: {"failed": edge["id"] in failed} | edge for edge in document["edges"]}
+        sinks = [{"node": sink} if isinstance(sink, str) else sink for sink in document["sinks"]]
+        self.demands = {sink["node"]: sink.get("demand", _NO_LIMIT) for sink in sinks}
+
+    def _remove_sink(self, node):
+        edges = {id: self.edges.pop(id) for id, edge in list(self.edges.items()) if node in (edge["from"], edge["to"])}
+        self._removed = edges, {node: self.demands.pop(node)}, [v for v in self.valves if v["edge"] in edges]
+        self.valves = [valve for valve in self.valves if valve["edge"] not in edges]
 
     def _limit(self, edge_id):
         edge = self.edges[edge_id]
         return 0 if edge.get("failed") else edge["capacity"]
 
     def _solve(self):
-        tails, heads = ([self._positions[edge[end]] for edge in self.edges.values()] for end in ("from", "to"))
+        nodes = dict.fromkeys(edge[end] for edge in self.edges.values() for end in ("from", "to"))
+        positions = {node: position for position, node in enumerate(nodes)}
+        tails, heads = ([positions[edge[end]] for edge in self.edges.values()] for end in ("from", "to"))
         limits = np.array([*map(self._limit, self.edges)] * 2 + [*self.demands.values()], dtype=np.int32)
-        sinks, drain = [self._positions[sink] for sink in self.demands], len(self._positions)
+        sinks, drain = [positions[sink] for sink in self.demands], len(positions)
         ends = (tails + heads + sinks, heads + tails + [drain] * len(sinks))
         graph = coo_array((limits, ends), shape=(drain + 1, drain + 1)).tocsr()
-        return int(maximum_flow(graph, self._positions[SOURCE], drain).flow_value)
+        return int(maximum_flow(graph, positions[SOURCE], drain).flow_value)
 
     def check_edges(self, rows):
         """The rows are exactly these edges, and carry a feasible flow as large as SciPy's."""
@@ -101,3 +130,5 @@ class Model:
             assert reply["max_flow"] == self.max_flow
         if route in ("edges", "export"):
             self.check_edges(reply["items" if route == "edges" else "edges"])
+        if route == "export":
+            assert sorted(reply.get("valves", []), key=_ID) == sorted(self.valves, key=_ID)

@@ -19,6 +19,7 @@ from tests.system.model import DEMANDS, Model, grid_document
 WAIT = {"Prefer": "wait=60"}
 READS = {"max-flow": {}, "min-cut": {}, "edges": {"limit": 10_000}, "export": {"format": "json"}}
 TRY_AGAIN = (429, 503)
+RULES = ("pro_rata", "any")
 
 
 class Receipt(NamedTuple):
@@ -67,13 +68,8 @@ def history(client, path):
     return [row for page in pages for row in page["items"]]
 
 
-def requests_of(sender, document, dice):
-    """An endless series of event lists.
-
-    Some hold several events, which a reader must see all or none of. Adding or removing an edge a second time
-    is an error, so a request that is applied twice, or out of turn, cannot go unnoticed.
-    """
-    spare = None
+def reports(document, dice):
+    """An endless series of event lists. Some hold several events, which a reader must see all or none of."""
     for serial in itertools.count():
         events = []
         for edge in dice.sample(document["edges"], dice.choice([1, 1, 1, 3])):
@@ -83,13 +79,56 @@ def requests_of(sender, document, dice):
         if serial % 5 == 4 and len(document["sinks"]) > 1:
             sink = dice.choice(document["sinks"])["node"]
             events.append({"type": "set_demand", "node": sink, "demand": dice.randint(*DEMANDS)})
-        if serial % 5 == 2 and spare:
-            events.append({"type": "remove_edge", "edge": spare})
-            spare = None
-        elif serial % 5 == 2:
-            spare = f"{sender}-spare-{serial}"
-            events.append(dice.choice(document["edges"]) | {"type": "add_edge", "id": spare})
-        yield [event | {"note": f"{sender}-{serial}"} for event in events]
+        yield events
+
+
+def works(document, dice):
+    """An endless series of every kind of revision. Send it the revision that each became.
+
+    An undo or a PUT stands here as one event, of a type that only the model knows. Most of these requests are errors
+    the second time, so one that is applied twice, or out of turn, cannot go unnoticed.
+    """
+    edges, reported = document["edges"], reports(document, dice)
+    while True:
+        yield [*next(reported), dice.choice(edges) | {"type": "add_edge", "id": "spare"}]
+        yield [
+            dice.choice(edges) | {"type": "add_edge", "id": "lane", "to": "farm"},
+            {"type": "add_sink", "node": "farm", "demand": dice.randint(*DEMANDS)},
+            {"type": "add_valve", "id": "gate", "edge": "lane", "node": "farm"},
+        ]
+        yield [
+            {"type": "update", "node": "farm", "priority": 1},
+            {"type": "set_sharing", "sharing": dice.choice(RULES)},
+        ]
+        removal = yield [{"type": "remove_node", "node": "farm"}]
+        yield [*next(reported), {"type": "remove_edge", "edge": "spare"}]
+        yield [{"type": "undo", "revision": removal}]
+        valves = [
+            {"id": f"v{n}", "edge": edge["id"], "node": edge["to"]} for n, edge in enumerate(dice.sample(edges, 3))
+        ]
+        yield [{"type": "valves", "body": {"valves": valves}}]
+        resized = [edge | {"capacity": dice.randint(1, 99)} if dice.random() < 0.1 else edge for edge in edges]
+        yield [{"type": "network", "body": document | {"edges": [*resized, dice.choice(edges) | {"id": "moved"}]}}]
+
+
+def _as_request(events):
+    """The method, the route and the body."""
+    match events[0]:
+        case {"type": "undo", "revision": revision}:
+            return "POST", f"/revisions/{revision}/undo", None
+        case {"type": "valves" | "network" as what, "body": body}:
+            return "PUT", "/valves" if what == "valves" else "", body
+    return "POST", "/events", {"events": events}
+
+
+def _as_history(events):
+    """The notes, `undoes` and `replaces` of its row."""
+    match events[:1]:
+        case [{"type": "undo", "revision": revision}]:
+            return [], revision, None
+        case [{"type": "valves" | "network" as what}]:
+            return [], None, what
+    return [event["note"] for event in events], None, None
 
 
 class Traffic(ExitStack):
@@ -208,7 +247,7 @@ class Traffic(ExitStack):
         for row in rows:
             events = sent.get(row["revision"], [])
             assert row["status"] == "succeeded", row
-            assert [event["note"] for event in row["events"] or []] == [event["note"] for event in events]
+            assert ([event["note"] for event in row["events"]], row["undoes"], row["replaces"]) == _as_history(events)
             model.apply(events)
             assert row["max_flow"] == model.max_flow, row
             self.short_revisions += model.max_flow < sum(model.demands.values())
@@ -235,17 +274,21 @@ class Traffic(ExitStack):
 
     def _send(self, name, sender):
         dice = random.Random(f"{self._seed}/{name}/{sender}")
-        requests, clients = requests_of(sender, self.documents[name], dice), itertools.cycle(self._clients)
+        requests = (works if sender == "north" else reports)(self.documents[name], dice)
+        clients, serials, receipt = itertools.cycle(self._clients), itertools.count(), None
         while not self._over.wait(self._pause_seconds):
             self._unanswered.add((name, sender))  # before the look, so that `settle` cannot miss a request
             if self._sending.is_set():
-                self._deliver(name, next(requests), clients)
+                note = {"note": f"{sender}-{next(serials)}"}
+                events = [event | note for event in requests.send(receipt and receipt.revision)]
+                receipt = self._deliver(name, events, clients)
             self._unanswered.discard((name, sender))
 
     def _deliver(self, name, events, clients):
-        request = {"json": {"events": events}, "headers": {"Idempotency-Key": f"{name}-{events[0]['note']}"}}
+        method, route, body = _as_request(events)
+        request = {"json": body, "headers": {"Idempotency-Key": f"{name}-{events[0]['note']}"}}
         start = time.monotonic()
-        while not (reply := self._ask(next(clients), "POST", f"/v1/networks/{name}/events", **request)):
+        while not (reply := self._ask(next(clients), method, f"/v1/networks/{name}{route}", **request)):
             self.repeats += 1
             if self._over.wait(0.2):
                 return None
