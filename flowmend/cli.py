@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from flowmend.commands import analyze, outages, remote, server, solve
+from flowmend.commands import analyze, outages, remote, remote_upkeep, server, solve
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in (server, solve, analyze, remote, outages):
+for module in (server, solve, analyze, remote, remote_upkeep, outages):
     app.add_typer(module.commands)
 
 

@@ -15,6 +15,7 @@ from flowmend.client.replies import (
     Priority,
     Revision,
     StoredOutages,
+    Valve,
     WhatIf,
 )
 
@@ -37,5 +38,6 @@ __all__ = [
     "StillWaiting",
     "StoredOutages",
     "Unreachable",
+    "Valve",
     "WhatIf",
 ]

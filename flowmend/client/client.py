@@ -8,9 +8,10 @@ import os
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Literal, Self, TypeVar, overload
+from typing import Any, BinaryIO, Literal, Self, TypeVar, overload
 from urllib.parse import quote
 
 import msgspec
@@ -30,13 +31,16 @@ from flowmend.client.replies import (
     Page,
     Revision,
     StoredOutages,
+    Valve,
     WhatIf,
 )
-from flowmend.client.transport import Transport, pause_seconds
+from flowmend.client.transport import Transport, pause_seconds, sendable
+from massbalance.model import exact_json
 
 T = TypeVar("T")
-Events = Mapping[str, Any] | Iterable[Mapping[str, Any]]
-"""One event, or several that apply together, as the API takes them."""
+Events = Mapping[str, Any] | Iterable[Mapping[str, Any]] | Path
+"""One event, or several that apply together, as the API takes them; or a file of them, such as a table."""
+Time = datetime | str
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 _LONGEST_HOLD_SECONDS = 25
@@ -110,8 +114,8 @@ class Client:
             options["name"] = Path(file).stem
         with ExitStack() as stack:
             paths = {"file": file, "nodes": nodes}
-            files = {field: stack.enter_context(Path(path).open("rb")) for field, path in paths.items() if path}
-            fields = {name: _form_text(value) for name, value in options.items() if value is not None}
+            files = {field: stack.enter_context(_opened(path)) for field, path in paths.items() if path}
+            fields = _form_fields(options)
             if dry_run:
                 return self._transport.post("networks", DryRun, files=files, data=fields | {"dry_run": "true"})
             return self._create(files=files, data=fields)
@@ -121,11 +125,11 @@ class Client:
 
     # Reading
 
-    def max_flow(self, name: str, *, revision: int | None = None) -> MaxFlow:
-        return self._transport.get(_path(name, "max-flow"), MaxFlow, {"revision": revision})
+    def max_flow(self, name: str, *, revision: int | None = None, at: Time | None = None) -> MaxFlow:
+        return self._transport.get(_path(name, "max-flow"), MaxFlow, {"revision": revision, "at": at})
 
-    def min_cut(self, name: str, *, revision: int | None = None) -> Cut:
-        return self._transport.get(_path(name, "min-cut"), Cut, {"revision": revision})
+    def min_cut(self, name: str, *, revision: int | None = None, at: Time | None = None) -> Cut:
+        return self._transport.get(_path(name, "min-cut"), Cut, {"revision": revision, "at": at})
 
     def edges(self, name: str, **filters: object) -> Iterator[Edge]:
         """Every edge that passes the API's filters, such as `failed=True`, all at one revision."""
@@ -134,9 +138,12 @@ class Client:
     def nodes(self, name: str, **filters: object) -> Iterator[Node]:
         return self._items(_path(name, "nodes"), Page[Node], filters)
 
-    def revisions(self, name: str) -> Iterator[Revision]:
-        """The history, oldest first."""
-        return self._items(_path(name, "revisions"), Page[Revision], {})
+    def valves(self, name: str, **filters: object) -> Iterator[Valve]:
+        return self._items(_path(name, "valves"), Page[Valve], filters)
+
+    def revisions(self, name: str, *, edge: str | None = None, node: str | None = None) -> Iterator[Revision]:
+        """The history, or that of one part, oldest first."""
+        return self._items(_path(name, "revisions"), Page[Revision], {"edge": edge, "node": node})
 
     def watch(self, name: str, *, after: int | None = None) -> Iterator[Job]:
         """The job of each revision after `after`, or from now on: in order, with no gap or repeat.
@@ -148,11 +155,29 @@ class Client:
 
     # Events and questions
 
-    def fail(self, name: str, *, edge: str | None = None, node: str | None = None, note: str | None = None) -> Change:
-        return self.apply(name, part_event("fail", edge, node, note))
+    def fail(
+        self,
+        name: str,
+        *,
+        edge: str | None = None,
+        node: str | None = None,
+        note: str | None = None,
+        occurred_at: Time | None = None,
+        idempotency_key: str | None = None,
+    ) -> Change:
+        return self.apply(name, part_event("fail", edge, node, note, occurred_at), idempotency_key=idempotency_key)
 
-    def repair(self, name: str, *, edge: str | None = None, node: str | None = None, note: str | None = None) -> Change:
-        return self.apply(name, part_event("repair", edge, node, note))
+    def repair(
+        self,
+        name: str,
+        *,
+        edge: str | None = None,
+        node: str | None = None,
+        note: str | None = None,
+        occurred_at: Time | None = None,
+        idempotency_key: str | None = None,
+    ) -> Change:
+        return self.apply(name, part_event("repair", edge, node, note, occurred_at), idempotency_key=idempotency_key)
 
     def set_capacity(
         self,
@@ -162,26 +187,59 @@ class Client:
         node: str | None = None,
         capacity: Decimal | float | str | None,
         note: str | None = None,
+        occurred_at: Time | None = None,
+        idempotency_key: str | None = None,
     ) -> Change:
         """A capacity of None is unlimited."""
-        return self.apply(name, part_event("set_capacity", edge, node, note) | {"capacity": capacity})
+        event = part_event("set_capacity", edge, node, note, occurred_at) | {"capacity": capacity}
+        return self.apply(name, event, idempotency_key=idempotency_key)
 
     def apply(self, name: str, events: Events, *, idempotency_key: str | None = None) -> Change:
         """Send events as one revision, and wait until it is applied."""
-        job = self._run(_path(name, "events"), _batch(events), idempotency_key)
-        return msgspec.convert({**(job.result or {}), "revision": job.revision}, Change)
+        return _result(self._run(_path(name, "events"), idempotency_key=idempotency_key, **_batch(events)), Change)
 
     def submit(self, name: str, events: Events, *, idempotency_key: str | None = None) -> Job:
         """Send events as one revision, and return as soon as it is stored."""
-        return self._transport.post(_path(name, "events"), Job, json=_batch(events), idempotency_key=idempotency_key)
+        return self._transport.post(_path(name, "events"), Job, idempotency_key=idempotency_key, **_batch(events))
 
     def what_if(self, name: str, events: Events) -> WhatIf:
         """What the events would do. The network is not changed."""
-        return msgspec.convert(self._run(_path(name, "what-if"), _batch(events)).result, WhatIf)
+        return _result(self._run(_path(name, "what-if"), **_batch(events)), WhatIf)
+
+    def undo(self, name: str, revision: int, *, idempotency_key: str | None = None) -> Change:
+        """Put back what a revision changed, in a new one."""
+        path = _path(name, "revisions", str(int(revision)), "undo")
+        return _result(self._run(path, idempotency_key=idempotency_key), Change)
+
+    def replace(
+        self,
+        name: str,
+        network: Mapping[str, Any] | str | Path,
+        *,
+        nodes: str | Path | None = None,
+        dry_run: bool = False,
+        idempotency_key: str | None = None,
+        **options: object,
+    ) -> Change:
+        """Bring a network to a document, or to a file with `upload`'s options. With `dry_run` it returns a WhatIf."""
+        return self._put(_path(name), network, nodes, dry_run, idempotency_key, options)
+
+    def replace_valves(
+        self,
+        name: str,
+        valves: Iterable[Mapping[str, Any]] | str | Path,
+        *,
+        dry_run: bool = False,
+        idempotency_key: str | None = None,
+        **options: object,
+    ) -> Change:
+        """All of them, from a list or a file."""
+        body = valves if isinstance(valves, str | Path) else {"valves": list(valves)}
+        return self._put(_path(name, "valves"), body, None, dry_run, idempotency_key, options)
 
     def analyze(self, name: str, type: str, **parameters: object) -> dict[str, Any]:
         """The result of an analysis, such as `criticality`, `isolation` or `outlook`."""
-        return self._run(_path(name, "analyses"), {"type": type, **parameters}).result or {}
+        return self._run(_path(name, "analyses"), json={"type": type, **parameters}).result or {}
 
     def wait(self, job: Job) -> Job:
         """The job once it has succeeded. Raises JobFailed or StillWaiting."""
@@ -216,11 +274,25 @@ class Client:
         self._finish(created.job, deadline)
         return self.network(created.name)
 
-    def _run(self, path: str, body: object, idempotency_key: str | None = None) -> Job:
+    def _put(
+        self,
+        path: str,
+        body: Mapping[str, Any] | str | Path,
+        nodes: str | Path | None,
+        dry_run: bool,
+        idempotency_key: str | None,
+        options: Mapping[str, object],
+    ) -> Change:
+        query = _form_fields({**options, "dry_run": "true" if dry_run else None})
+        with ExitStack() as stack:
+            file = exact_json.dumps(sendable(body)) if isinstance(body, Mapping) else stack.enter_context(_opened(body))
+            files = {"file": file} | ({"nodes": stack.enter_context(_opened(nodes))} if nodes else {})
+            job = self._run(path, method="PUT", files=files, data=query, idempotency_key=idempotency_key)
+        return _result(job, WhatIf if dry_run else Change)
+
+    def _run(self, path: str, **request: Any) -> Job:
         deadline = self._deadline()
-        hold = _hold_seconds(deadline)
-        job = self._transport.post(path, Job, json=body, wait_seconds=hold, idempotency_key=idempotency_key)
-        return self._finish(job, deadline)
+        return self._finish(self._transport.post(path, Job, wait_seconds=_hold_seconds(deadline), **request), deadline)
 
     def _deadline(self) -> float:
         return time.monotonic() + self._wait_seconds
@@ -264,15 +336,28 @@ class Client:
             time.sleep(pause_seconds(failures))
 
 
-def part_event(type: str, edge: str | None, node: str | None, note: str | None) -> dict[str, Any]:
+def part_event(
+    type: str, edge: str | None, node: str | None, note: str | None, occurred_at: Time | None = None
+) -> dict[str, Any]:
     if (edge is None) == (node is None):
         raise ValueError("name either an edge or a node")
-    fields = {"type": type, "edge": edge, "node": node, "note": note}
+    fields = {"type": type, "edge": edge, "node": node, "note": note, "occurred_at": occurred_at}
     return {name: value for name, value in fields.items() if value is not None}
 
 
 def _batch(events: Events) -> dict[str, Any]:
-    return {"events": [events] if isinstance(events, Mapping) else list(events)}
+    """The body of a request."""
+    if isinstance(events, Path):
+        return {"content": events.read_bytes()}
+    return {"json": {"events": [events] if isinstance(events, Mapping) else list(events)}}
+
+
+def _result(job: Job, reply: type[T]) -> T:
+    return msgspec.convert({**(job.result or {}), "revision": job.revision, "warnings": job.warnings}, reply)
+
+
+def _opened(path: str | Path) -> BinaryIO:
+    return Path(path).open("rb")
 
 
 def _path(name: str, *route: str) -> str:
@@ -289,6 +374,10 @@ def _outage_path(name: str, id: str) -> str:
 
 def _hold_seconds(deadline: float) -> int:
     return math.ceil(max(0, min(_LONGEST_HOLD_SECONDS, deadline - time.monotonic())))
+
+
+def _form_fields(options: Mapping[str, object]) -> dict[str, str]:
+    return {name: _form_text(value) for name, value in options.items() if value is not None}
 
 
 def _form_text(value: object) -> str:

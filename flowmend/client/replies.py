@@ -137,6 +137,12 @@ class Node(Part, frozen=True):
     stock: Decimal | None = None
 
 
+class Valve(Reply, frozen=True):
+    id: str
+    edge: str
+    node: str
+
+
 class Job(Reply, frozen=True):
     """`status` is queued, running, succeeded, failed or cancelled."""
 
@@ -152,6 +158,9 @@ class Job(Reply, frozen=True):
     sender: str | None
     created_at: datetime
     finished_at: datetime | None
+    undoes: int | None = None
+    replaces: str | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def ended(self) -> bool:
@@ -159,6 +168,8 @@ class Job(Reply, frozen=True):
 
 
 class Revision(Reply, frozen=True):
+    """In one part's history, `before` and `after` hold the fields that changed; None where the part was not there."""
+
     revision: int
     status: str
     events: list[dict[str, Any]]
@@ -167,16 +178,36 @@ class Revision(Reply, frozen=True):
     sender: str | None
     created_at: datetime
     finished_at: datetime | None
+    undoes: int | None = None
+    replaces: str | None = None
+    before: dict[str, Any] | None = None
+    after: dict[str, Any] | None = None
+
+
+class PartIds(Reply, frozen=True):
+    edges: list[str]
+    nodes: list[str]
+
+
+class ValveIds(Reply, frozen=True):
+    added: list[str]
+    removed: list[str]
+    changed: list[str]
 
 
 class _LaterOfChange(Reply, frozen=True, kw_only=True):
     """By keyword only, so that the fields of a subclass keep their places."""
 
     short_sinks: int | None = None
+    warnings: tuple[str, ...] = ()
+    added: PartIds | None = None
+    removed: PartIds | None = None
+    changed: PartIds | None = None
+    valves: ValveIds | None = None
 
 
 class Change(_LaterOfChange, frozen=True):
-    """What a revision did. `changed_edges` is a count."""
+    """What a revision did. `changed_edges` is a count. Only an undo or a replacement has `added` and the like."""
 
     revision: int
     max_flow: Decimal

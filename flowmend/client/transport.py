@@ -1,11 +1,13 @@
-"""HTTP with timeouts and retries. Every POST carries an Idempotency-Key, so any request may be repeated."""
+"""HTTP with timeouts and retries. Every POST and PUT carries an Idempotency-Key, so any request may be repeated."""
 
 import math
 import random
 import time
 import uuid
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import closing
+from datetime import datetime
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -52,7 +54,11 @@ class Transport:
         self._http.close()
 
     def get(self, path: str, reply: type[T], query: Mapping[str, Any] | None = None, wait_seconds: int = 0) -> T:
-        given = {name: value for name, value in (query or {}).items() if value is not None}
+        given = {
+            name: value.isoformat() if isinstance(value, datetime) else value
+            for name, value in (query or {}).items()
+            if value is not None
+        }
         return self._decode(self._send("GET", path, {}, wait_seconds, params=given).content, reply)
 
     def post(
@@ -72,7 +78,7 @@ class Transport:
         headers = {"Idempotency-Key": (idempotency_key or "").strip() or str(uuid.uuid4())}
         if json is not None:
             headers["Content-Type"] = "application/json"
-            form |= {"content": exact_json.dumps(_sendable(json))}
+            form |= {"content": exact_json.dumps(sendable(json))}
         return self._decode(self._send(method, path, headers, wait_seconds, **form).content, reply)
 
     def delete(self, path: str) -> None:
@@ -109,6 +115,8 @@ class Transport:
             try:
                 response = self._http.send(request, stream=stream)
                 if response.is_success or (method == "DELETE" and may_be_stored and response.status_code == 404):
+                    if ignored := response.headers.get("Flowmend-Ignored"):
+                        warnings.warn(f"the service does not know, and has ignored: {ignored}", stacklevel=4)
                     return response
                 problem = _problem(response)
             except httpx.TransportError as error:
@@ -160,12 +168,12 @@ def _cause(error: httpx.TransportError) -> str:
     return str(error) or type(error).__name__
 
 
-def _sendable(value: object) -> object:
+def sendable(value: object) -> object:
     """With NumPy's numbers as Python's, and NaN and infinities as text. As null they would mean "unlimited"."""
     if isinstance(value, Mapping):
-        return {key: _sendable(member) for key, member in value.items()}
+        return {key: sendable(member) for key, member in value.items()}
     if isinstance(value, list | tuple):
-        return list(map(_sendable, value))
+        return list(map(sendable, value))
     if hasattr(value, "tolist"):
-        return _sendable(value.tolist())
+        return sendable(value.tolist())
     return str(value) if isinstance(value, float | Decimal) and not math.isfinite(value) else value

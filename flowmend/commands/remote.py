@@ -22,6 +22,7 @@ Name = Annotated[str, typer.Argument(metavar="NETWORK", help="The network's name
 EdgeId = Annotated[str | None, typer.Option(help="The edge's id.")]
 NodeId = Annotated[str | None, typer.Option(help="The node's id.")]
 Note = Annotated[str | None, typer.Option(help="A remark for the log.")]
+OccurredAt = Annotated[str | None, typer.Option(help="When it happened, such as 2026-03-01T14:30:00Z.")]
 Wait = Annotated[float, typer.Option(min=0, help="Seconds to wait for the new flow. With 0, stop once it is stored.")]
 Token = Annotated[
     str | None, typer.Option(help="Any text of your choice. A repeat with the same one is applied only once.")
@@ -61,6 +62,7 @@ def upload(
 @commands.command()
 def status(
     name: Annotated[str | None, typer.Argument(metavar="[NETWORK]", help="Default: list them all.")] = None,
+    at: Annotated[str | None, typer.Option(help="Show it as it was then, such as 2026-03-01T06:00:00Z.")] = None,
     json: AsJson = False,
     url: Url = DEFAULT_URL,
     key: Key = None,
@@ -71,7 +73,7 @@ def status(
             networks = client.networks()
             display.as_json(networks) if json else display.networks(networks)
             return
-        network, flow = client.network(name), client.max_flow(name)
+        network, flow = client.network(name), client.max_flow(name, at=at)
         report = display.Status(
             flow=flow,
             min_cut=client.min_cut(name, revision=flow.revision),
@@ -88,6 +90,7 @@ def _add_state_command(type: str, summary: str) -> None:
         edge: EdgeId = None,
         node: NodeId = None,
         note: Note = None,
+        occurred_at: OccurredAt = None,
         wait: Wait = 60,
         idempotency_key: Token = None,
         json: AsJson = False,
@@ -95,7 +98,7 @@ def _add_state_command(type: str, summary: str) -> None:
         key: Key = None,
     ) -> None:
         with connected(url, key, wait_seconds=wait) as client:
-            _send(client, name, part_event(type, edge, node, note), idempotency_key, wait, json)
+            _send(client, name, part_event(type, edge, node, note, occurred_at), idempotency_key, wait, json)
 
 
 _add_state_command("fail", "Report that an edge or a node has failed, and show the new flow.")
@@ -110,6 +113,7 @@ def set_capacity(
     node: NodeId = None,
     reverse_capacity: Annotated[str | None, typer.Option(help="An edge's capacity on the way back.")] = None,
     note: Note = None,
+    occurred_at: OccurredAt = None,
     wait: Wait = 60,
     idempotency_key: Token = None,
     json: AsJson = False,
@@ -118,7 +122,7 @@ def set_capacity(
 ) -> None:
     """Change the capacity of an edge or a node, and show the new flow."""
     with connected(url, key, wait_seconds=wait) as client:
-        event = part_event("set_capacity", edge, node, note)
+        event = part_event("set_capacity", edge, node, note, occurred_at)
         event["capacity"] = None if capacity.lower() == "unlimited" else capacity
         if reverse_capacity is not None:
             event["reverse_capacity"] = reverse_capacity
@@ -144,19 +148,28 @@ def watch(
 
 def _send(client: Client, name: str, event: dict[str, Any], token: str | None, wait: float, json: bool) -> None:
     show = display.as_json if json else display.revision
-    try:
+    with repeatable():
         job = client.submit(name, event, idempotency_key=token)
-    except Unreachable as error:
-        if error.idempotency_key is None:
-            raise
-        advice = f"The event may have been stored. It is safe to repeat with --idempotency-key {error.idempotency_key}"
-        _stop(Exit.UNREACHABLE, f"{error}\n{advice}")
+    for warning in job.warnings:
+        display.remark("warning", warning)
     try:
         show(client.wait(job) if wait or job.ended else job)
     except (JobFailed, StillWaiting) as error:
         if json:
             show(error.job)
         raise
+
+
+@contextmanager
+def repeatable() -> Iterator[None]:
+    """Around a request of a command that has --idempotency-key."""
+    try:
+        yield
+    except Unreachable as error:
+        if error.idempotency_key is None:
+            raise
+        advice = f"The event may have been stored. It is safe to repeat with --idempotency-key {error.idempotency_key}"
+        _stop(Exit.UNREACHABLE, f"{error}\n{advice}")
 
 
 @contextmanager

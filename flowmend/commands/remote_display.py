@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import msgspec
 import typer
 
-from flowmend.client import Cut, DryRun, Job, MaxFlow, Network
+from flowmend.client import Change, Cut, DryRun, Job, MaxFlow, Network, Revision, WhatIf
 from flowmend.commands.terminal import harmless, print_table
 from massbalance.model import exact_json
 
 _MOST_LISTED = 20
-_VERBS = {"fail": "failed", "repair": "repaired", "add_edge": "added", "add_node": "added", "remove_edge": "removed"}
+_VERBS = {"fail": "failed", "repair": "repaired", "add": "added", "remove": "removed", "update": "updated"}
 
 
 class Status(NamedTuple):
@@ -83,24 +83,71 @@ def status(network: Network, report: Status) -> None:
 
 def revision(job: Job) -> None:
     time = (job.finished_at or job.created_at).astimezone()
-    events = _some([_event(event) for event in job.events or ()], 3)
-    typer.echo(harmless(f"{time:%H:%M:%S}  revision {job.revision}  {events}: {_outcome(job)}"))
+    typer.echo(harmless(f"{time:%H:%M:%S}  revision {job.revision}  {_request(job)}: {_outcome(job)}"))
+
+
+def past_revision(past: Revision) -> None:
+    outcome = (
+        f"rejected, {past.error}"
+        if past.error
+        else "waiting"
+        if past.max_flow is None
+        else f"flow {_amount(past.max_flow)}"
+    )
+    time = f"{past.created_at.astimezone():%Y-%m-%d %H:%M:%S}"
+    typer.echo(harmless(f"{time}  revision {past.revision}  {_request(past)}: {outcome}"))
+    for name in past.after if past.before and past.after else ():
+        before, after = (exact_json.dumps((fields or {})[name]).decode() for fields in (past.before, past.after))
+        if before != after:
+            typer.echo(harmless(f"    {name}: {before} -> {after}"))
+
+
+def change(done: Change, json: bool) -> None:
+    for warning in done.warnings:
+        remark("warning", warning)
+    if json:
+        as_json(done)
+        return
+    heading = f"{'would change ' * isinstance(done, WhatIf)}revision {done.revision}"
+    typer.echo(f"{heading}: {_flows(done.previous_max_flow, done.max_flow, done.changed_edges)}")
+    for how in ("added", "removed", "changed") if done.valves else ():
+        parts = msgspec.structs.asdict(getattr(done, how)) | {"valves": getattr(done.valves, how)}
+        for plural, ids in parts.items():
+            if ids:
+                typer.echo(harmless(f"{plural} {how}: {_some(ids)}"))
+    if isinstance(done, WhatIf):
+        typer.echo("Nothing was changed.")
+
+
+def _request(job: Job | Revision) -> str:
+    if job.undoes is not None:
+        return f"revision {job.undoes} undone"
+    if job.replaces:
+        return f"{job.replaces} replaced"
+    return _some([_event(event) for event in job.events or ()], 3) or "first solve"
 
 
 def _outcome(job: Job) -> str:
     if job.result is None:
         return f"rejected, {job.error}" if job.ended else "stored, waiting to be applied"
-    before, after = job.result["previous_max_flow"], job.result["max_flow"]
+    return _flows(job.result["previous_max_flow"], job.result["max_flow"], job.result["changed_edges"])
+
+
+def _flows(before: Decimal, after: Decimal, changed_edges: int) -> str:
     flow = f"stays {_amount(after)}" if before == after else f"{_amount(before)} -> {_amount(after)}"
-    return f"flow {flow}, edges changed: {job.result['changed_edges']}"
+    return f"flow {flow}, edges changed: {changed_edges}"
 
 
 def _event(event: Mapping[str, Any]) -> str:
-    part = next((event[name] for name in ("edge", "node", "id") if event.get(name) is not None), "an edge")
-    what = _VERBS.get(event["type"])
-    if what is None:
-        limit = event["type"].removeprefix("set_")
-        what = f"{limit} set to {'unlimited' if event.get(limit) is None else event[limit]}"
+    verb, _, noun = event["type"].partition("_")
+    named = (event[name] for name in ("id", "valve", "edge", "node") if event.get(name) is not None)
+    part = next(named, "the network's" if noun == "sharing" else "an edge")
+    if verb == "set":
+        what = f"{noun} set to {'unlimited' if event.get(noun) is None else event[noun]}"
+    elif noun == "valve" and verb == "add" and event.get("id") is None:
+        what = "given a valve"
+    else:
+        what = _VERBS.get(verb, event["type"]) + f" as a {noun}" * (noun in ("source", "sink"))
     return f"{part} {what}" + (f" ({event['note']})" if event.get("note") else "")
 
 
