@@ -15,7 +15,7 @@ from flowmend.commands.terminal import harmless
 from massbalance import Flow, formats
 from massbalance.model import exact_json
 from massbalance.model.amounts import UNLIMITED, from_units, limit_from_units
-from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY, EDGE, NODE
+from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY, EDGE, NODE, PRO_RATA
 
 commands = typer.Typer()
 
@@ -57,7 +57,7 @@ def solve(
     if as_json:
         typer.echo(exact_json.dumps(report | {"warnings": network.warnings}))
     else:
-        typer.echo("\n".join(_summary(report)))
+        typer.echo("\n".join(_summary(report, flow.network.sharing)))
 
 
 def _output_format(out: Path | None, chosen: str | None, file: NetworkFile) -> str:
@@ -135,7 +135,7 @@ def _short_sinks(flow: Flow) -> list[Report]:
     ]
 
 
-def _summary(report: Report) -> Iterator[str]:
+def _summary(report: Report, sharing: str) -> Iterator[str]:
     def amount(value: Decimal | None) -> str:
         return "unlimited" if value is None else f"{value:f} {harmless(report['unit'] or '')}".rstrip()
 
@@ -165,7 +165,8 @@ def _summary(report: Report) -> Iterator[str]:
     else:
         yield "\nNo bottleneck: no route leads to the sinks that go short."
     if short := report["short_sinks"]:
-        yield "\nSinks that go short (another flow of the same size may share it out differently):"
+        caveat = "" if sharing == PRO_RATA else " (another flow of the same size may share it out differently)"
+        yield f"\nSinks that go short{caveat}:"
         yield from _table([(sink["id"], f"gets {sink['delivered']:f} of {amount(sink['demand'])}") for sink in short])
 
 

@@ -16,6 +16,11 @@ class Block(NamedTuple):
     code: str
 
 
+class Step(NamedTuple):
+    command: str
+    output: str
+
+
 class Page:
     def __init__(self, path):
         self.path = path
@@ -45,9 +50,16 @@ class Page:
 
     @property
     def curl(self):
-        """Each `curl` command, with its continuation lines and its quoted text."""
+        """Each `curl` command, and each `printf` that writes a file for one, with its continuation lines."""
         shell = "\n".join(block.code for block in self.blocks if block.language in SHELLS)
-        return re.findall(r"""^curl (?:'[^']*'|"(?:\\.|[^"\\])*"|\\\n|\s#.*|[^\n])*""", shell, re.MULTILINE)
+        return re.findall(r"""^(?:curl|printf) (?:'[^']*'|"(?:\\.|[^"\\])*"|\\\n|\s#.*|[^\n])*""", shell, re.MULTILINE)
+
+    @property
+    def steps(self):
+        """Each command after a `$` in a `console` block, with its continuation lines, and the output shown for it."""
+        console = "".join(block.code for block in self.blocks if block.language == "console")
+        pattern = r"^\$ ((?:'[^']*'|\\\n|[^\n])*)\n((?:(?!\$ ).*\n)*)"
+        return [Step(*found) for found in re.findall(pattern, console, re.MULTILINE)]
 
 
 PAGES = [Page(path) for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]]

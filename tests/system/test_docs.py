@@ -1,59 +1,68 @@
 """The manual's examples work, its links lead somewhere, and it leaves nothing out."""
 
+import json
 import re
-import subprocess
-import sys
 from urllib.parse import unquote, urlsplit
 
 import pytest
 
+from flowmend.demo import demo_document
 from flowmend_service.settings import Settings
-from tests.harness import ROOT, embedded, find_program, wait_until
+from tests.harness import ROOT
 from tests.system import cli_reference
 from tests.system.manual import PAGES, Page, page_called
 from tests.system.traffic import get
+from tests.system.transcripts import Reader, steady
 
-DEFAULT_ADDRESS = re.compile(r"(http://)?(127\.0\.0\.1|localhost):8000")
+README, INDEX = PAGES[0], Page(ROOT / "docs" / "README.md")
+ANALYSES = page_called("analyses.md")
+TRANSCRIBED = [page for page in PAGES if any(step.output for step in page.steps) and page is not ANALYSES]
 
 
 @pytest.fixture
-def demo(tmp_path):
-    """What a reader has after `make run`."""
-    with embedded(tmp_path / "server", demo=True) as site, site.client() as client:
-        wait_until(lambda: get(client, "/v1/networks/demo")["max_flow"], "the demo's first solve")
-        yield site
-
-
-def run_example(site, program, code):
-    """Run the code in the site's folder, against the site instead of the default address, and return its output."""
-    code = DEFAULT_ADDRESS.sub(site.url, code)
-    environment = site.environment(url=site.url) | {"no_proxy": "*"}
-    done = subprocess.run([*program, "-c", code], cwd=site.folder, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, f"{code}\n{done.stdout}{done.stderr}"
-    return done.stdout
-
-
-def run_curl(site, line):
-    find_program("curl")
-    assert DEFAULT_ADDRESS.search(line), f"an example may only call the reader's own server: {line}"
-    shell = [find_program("bash"), "-o", "pipefail"]
-    return run_example(site, shell, f'curl() {{ command curl --fail-with-body "$@"; }}\n{line}')
+def reader(embedded_site, tmp_path):
+    """Someone whose service holds what it does after `make run`: the demo, and nothing else."""
+    with embedded_site.client() as client:
+        for network in get(client, "/v1/networks")["items"]:
+            client.delete(f"/v1/networks/{network['name']}").raise_for_status()
+        client.post("/v1/networks", json=demo_document(), headers={"Prefer": "wait=60"}).raise_for_status()
+    return Reader(embedded_site, tmp_path)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page.python], ids=str)
-def test_the_python_examples_run(demo, page):
-    run_example(demo, [sys.executable], "\n".join(page.python))
+def test_the_python_examples_run(reader, page):
+    reader.python("\n".join(page.python))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES[1:] if page.curl], ids=str)
-def test_the_curl_examples_succeed(demo, page):
+def test_the_curl_examples_succeed(reader, page):
     for line in page.curl:
-        run_curl(demo, line)
+        reader.shell(line)
 
 
-def test_the_readmes_curl_lines_fail_a_pipe_and_show_the_lower_flow(demo):
-    before, *_, after = (run_curl(demo, line) for line in page_called("README.md").curl)
-    with demo.client() as client:
+@pytest.mark.parametrize("page", TRANSCRIBED, ids=str)
+def test_commands_print_what_the_page_shows(reader, page):
+    for command, output in page.steps:
+        assert steady(reader.shell(command)) == steady(output), command
+
+
+def test_the_clients_commands_succeed(reader):
+    for step in page_called("client.md").steps:
+        reader.shell(step.command)
+
+
+def test_analyses_print_what_their_page_shows_apart_from_warnings(reader):
+    (reader.folder / "demo.json").write_text(json.dumps(demo_document()))
+    for command, output in ANALYSES.steps:
+        if command.startswith("cat "):
+            (reader.folder / command.removeprefix("cat ")).write_text(output)
+        else:
+            assert re.sub(r"(?m)^warning: .*\n", "", reader.shell(command)) == output, command
+
+
+def test_the_readmes_curl_lines_fail_a_pipe_and_show_the_lower_flow(reader):
+    before, *_, after = (reader.shell(line) for line in README.curl)
+    with reader.site.client() as client:
         first, last = (get(client, "/v1/networks/demo/max-flow", **query) for query in ({"revision": 0}, {}))
     assert last["max_flow"] < first["max_flow"]
     assert str(first["max_flow"]) in before
@@ -69,9 +78,9 @@ def test_links_within_the_project_resolve(page):
             assert not link.fragment or unquote(link.fragment) in Page(target).anchors, link.geturl()
 
 
-def test_the_readme_links_to_every_page():
-    linked = {ROOT / urlsplit(link).path for link in page_called("README.md").links}
-    assert [str(page) for page in PAGES[1:] if page.path not in linked] == []
+def test_the_index_links_to_every_page():
+    linked = {INDEX.path.parent / urlsplit(link).path for link in INDEX.links}
+    assert {page.path for page in PAGES} - linked == {README.path, INDEX.path}
 
 
 def test_every_setting_is_documented_and_every_documented_setting_exists():

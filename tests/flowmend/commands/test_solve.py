@@ -28,9 +28,13 @@ def test_the_summary_has_the_flow_the_unserved_demand_and_the_bottleneck():
         "  edge p4      Mühle -> Café  700 m3/h",
         "  node Brücke                 1050.75 m3/h",
         "",
-        "Sinks that go short (another flow of the same size may share it out differently):",
+        "Sinks that go short:",
         "  Café  gets 1750.75 of 2000 m3/h",
     ]
+
+
+def test_the_summary_says_when_the_shares_are_one_answer_of_many():
+    assert "may share it out differently" in solve(TOWN, "--sharing", "any").stdout
 
 
 def test_file_options_are_flags_and_warnings_stay_out_of_the_json():
