@@ -7,7 +7,7 @@ from flowmend import Client
 from flowmend.demo import demo_document
 from tests import harness
 from tests.harness.waiting import PATIENCE_SECONDS
-from tests.service.dashboard.dashboard import Dashboard
+from tests.service.dashboard.dashboard import DESKTOP, Dashboard
 
 # Keep the browser's own traffic off the network, and draw in software where there is no graphics card.
 FLAGS = [
@@ -54,11 +54,24 @@ def demo(client, fresh_name):
 
 
 @pytest.fixture
-def dashboard(browser):
+def viewport():
+    return DESKTOP
+
+
+@pytest.fixture
+def dashboard(browser, viewport):
     """A browser tab. The test fails if the page logs an error or asks another host for anything."""
-    with browser.new_context(viewport={"width": 1200, "height": 700}) as context:
+    with browser.new_context(viewport=viewport, locale="en-GB", timezone_id="Europe/Berlin") as context:
         context.set_default_timeout(1000 * PATIENCE_SECONDS)
         dashboard = Dashboard(context.new_page())
         yield dashboard
         assert dashboard.errors == []
         assert dashboard.outside_requests == []
+
+
+@pytest.fixture
+def modules(dashboard, service):
+    """A tab from which the page's modules can be imported, without starting the page."""
+    dashboard.allow_failed_requests("404")  # the browser's own request for an icon
+    dashboard.visit(service.url, "static/css/base.css")
+    return dashboard

@@ -35,6 +35,7 @@ def test_after_many_events_the_page_holds_what_a_fresh_load_would(dashboard, ser
         {"type": "add_edge", "id": "relief-2", "from": "depot", "to": "capital", "capacity": 30},
         {"type": "remove_edge", "edge": "steel-spur-1"},
         {"type": "set_supply", "node": "gas-field", "supply": 70},
+        {"type": "remove_node", "node": "steelworks"},
         {"type": "repair", "node": "central-hub"},
         {"type": "set_capacity", "node": "border-compressor", "capacity": 170},
     ]
@@ -63,9 +64,15 @@ def test_a_lost_connection_is_called_stale_and_mends_itself(dashboard, service, 
         expect(dashboard["#warning"]).to_contain_text("Stale: these figures are from")
         client.set_capacity(fresh_name, edge="main", capacity=3)
         expect(dashboard["#max-flow"]).to_have_text("5")
+        dashboard.find("feed")
+        dashboard.press("Fail…")
+        dashboard.press("Report failure")
+        expect(dashboard["#preview .problem"]).to_have_text(["The service does not answer."] * 2)
 
         proxy.restore()
         expect(dashboard["#max-flow"]).to_have_text("3")
+        expect(dashboard["#preview"]).to_contain_text("3 → 0")
+        expect(dashboard["#preview"]).not_to_contain_text("does not answer")
         expect(dashboard["#warning"]).to_be_hidden()
 
 

@@ -6,14 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.harness import wait_until
+from tests.service.dashboard.dashboard import line
 
-
-@pytest.fixture
-def modules(dashboard, service):
-    """A tab from which the page's modules can be imported, without starting the page."""
-    dashboard.allow_failed_requests("404")  # the browser's own request for an icon
-    dashboard.visit(service.url, "static/css/base.css")
-    return dashboard
+HUGE = {"edge_count": 1_000_000}
 
 
 def test_the_map_pans_zooms_and_fits(dashboard, service, demo):
@@ -45,11 +40,28 @@ def test_the_map_pans_zooms_and_fits(dashboard, service, demo):
     assert place("gas-field") == pytest.approx(fitted)
 
 
-def pretend_huge(page):
-    def inflate(route):
-        route.fulfill(json=route.fetch().json() | {"edge_count": 1_000_000})
+def test_of_a_very_large_network_the_main_flows_and_the_trouble_are_drawn(dashboard, service, client, fresh_name):
+    """The page is told that this network is huge, and is given only its one largest flow."""
+    document = line(fresh_name)
+    document["edges"] += [
+        {"id": "spur", "from": "pump", "to": "farm", "capacity": 1},
+        {"id": "lane", "from": "valve", "to": "mill", "capacity": 1, "attributes": {"name": "Mill Lane"}},
+    ]
+    client.create(document)
+    page = dashboard.page
+    page.route(re.compile(r"/v1/networks/[^/]+$"), lambda route: route.fulfill(json=route.fetch().json() | HUGE))
+    page.route(re.compile(r"edges\?sort=flow"), lambda route: route.continue_(url=route.request.url + "&limit=1"))
+    dashboard.show(service.url, fresh_name)
+    expect(dashboard["#excerpt"]).to_be_visible()
+    expect(dashboard.label("main")).to_be_visible()
+    assert "spur" not in dashboard.evaluate("state.js", "({state}) => [...state.parts.edge.keys()]")
 
-    page.route(re.compile(r"/v1/networks/[^/]+$"), inflate)
+    client.fail(fresh_name, edge="spur")
+    expect(dashboard.label("spur")).to_be_visible()
+    dashboard["#search"].fill("mill lane")
+    dashboard["#search"].press("Enter")
+    expect(dashboard["#part"]).to_contain_text("Mill Lane")
+    expect(dashboard.label("lane")).to_be_visible()
 
 
 def remove_webgl(page):
@@ -59,12 +71,11 @@ def remove_webgl(page):
     """)
 
 
-@pytest.mark.parametrize(("hinder", "reason"), [(pretend_huge, "too large"), (remove_webgl, "no WebGL")])
-def test_with_no_map_parts_can_still_be_found_and_failed(dashboard, service, demo, hinder, reason):
-    hinder(dashboard.page)
+def test_with_no_map_parts_can_still_be_found_and_failed(dashboard, service, demo):
+    remove_webgl(dashboard.page)
     dashboard.visit(service.url, f"#network={demo}")
     expect(dashboard["#max-flow"]).to_have_text("595")
-    expect(dashboard["#map-note"]).to_contain_text(reason)
+    expect(dashboard["#map-note"]).to_contain_text("no WebGL")
     dashboard.find("strait-north-2")
     dashboard.press("Fail…")
     dashboard.press("Report failure")

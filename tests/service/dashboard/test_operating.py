@@ -15,7 +15,7 @@ def test_a_pipe_failed_from_the_page_changes_the_flow_and_the_cut(dashboard, ser
     expect(dashboard["#preview"]).to_contain_text("595 → 445")
     assert client.network(demo).revision == 0
 
-    dashboard.page.get_by_label("Note").fill("anchor strike")
+    dashboard.page.get_by_label("Note", exact=True).fill("anchor strike")
     dashboard.press("Report failure")
     expect(dashboard["#max-flow"]).to_have_text("445")
     expect(dashboard["#unserved"]).to_have_text("212.5")
@@ -39,7 +39,7 @@ def test_a_pipe_clicked_on_the_map_can_be_resized_and_changes_colour(dashboard, 
         wait_until(lambda: dashboard.colour_on_map(0.42) == colour, f"the main to be drawn in {tone}")
 
     wait_until_main_is("load-4")
-    dashboard.click_middle_of_map("main")
+    dashboard.click_on_map("main")
     expect(dashboard["#part"]).to_contain_text("100% used")
 
     dashboard.allow_failed_requests("422")
@@ -84,11 +84,35 @@ def test_the_api_description_needs_no_internet(dashboard, service):
     expect(dashboard["body"]).to_contain_text("max-flow")
 
 
-def test_short_sinks_are_listed_with_their_priority_and_share(dashboard, service, client, demo):
+def test_resizing_a_source_sets_its_supply(dashboard, service, demo):
     dashboard.show(service.url, demo)
-    first = min(client.nodes(demo, short=True), key=lambda sink: (sink.priority, -sink.unserved))
-    cells = dashboard["#short tbody tr"].first.locator("td")
-    expect(cells.nth(0)).to_have_text(first.id)
-    expect(cells.nth(1)).to_have_text(str(first.priority))
-    expect(cells.nth(2)).to_have_text(f"{first.delivered / first.demand:.0%}")
-    expect(dashboard.page.get_by_text("get the same share")).to_be_visible()
+    dashboard.find("gas-field")
+    dashboard.page.get_by_label("New supply").fill("120")
+    dashboard.press("Resize…")
+    expect(dashboard["#preview"]).to_contain_text("595 → 620")
+
+
+def test_the_keyboard_alone_reports_a_failure_in_a_few_keys(dashboard, service, demo):
+    dashboard.show(service.url, demo)
+    keyboard = dashboard.page.keyboard
+    dashboard.find("strait-north-2")
+    for key in ("Tab", "Enter", "Tab", "Tab"):
+        keyboard.press(key)
+    expect(dashboard.button("Report failure")).to_be_focused()
+    keyboard.press("Enter")
+    expect(dashboard["#max-flow"]).to_have_text("445")
+    expect(dashboard["#part"]).to_be_focused()
+    keyboard.press("Escape")
+    expect(dashboard["#search"]).to_be_focused()
+
+    dashboard.open_tab("Shortage")
+    for key, tab in [("ArrowRight", "Repairs"), ("End", "Network"), ("ArrowRight", "Shortage")]:
+        keyboard.press(key)
+        expect(dashboard.page.get_by_role("tab", name=tab, selected=True)).to_be_focused()
+
+
+def test_the_log_says_when_an_event_happened_and_when_it_was_reported(dashboard, service, client, demo):
+    client.apply(demo, {"type": "fail", "edge": "vale-main-1", "occurred_at": "2020-02-03T04:05:06Z"})
+    dashboard.show(service.url, demo)
+    expect(dashboard["#log li time"].first).to_have_text("3 Feb 05:05:06")
+    expect(dashboard["#log li"].first).to_contain_text("reported")

@@ -11,17 +11,22 @@ const TIME_LABELS = [
 
 /**
  * Keeps the chart as large as `container`, and returns a function that takes new `xs` and `ys`.
- * `describe(x, y)` words the point under the pointer. Without `xLabel(x)`, x is a time in seconds.
+ * `onPick(x)` is told of a click. `describe(x, y)` words the point under the pointer. Without `xLabel(x)`, x is a time in seconds.
+ * `mark()` may give an x at which to draw a line, and `span` the first and last x.
  */
-export function stepChart(container, { describe, xLabel }) {
+export function stepChart(container, { describe, xLabel, onPick, mark, span }) {
   const reading = el("span.reading");
   let data = [[], []];
   let plot;
   const onCursor = ({ cursor: { idx } }) => fill(reading, idx != null && describe(data[0][idx], data[1][idx]));
+  const hooks = { setCursor: [onCursor], draw: [(drawn) => drawMark(drawn, mark?.())] };
   new ResizeObserver(() => {
     plot?.destroy();
     const { clientWidth: width, clientHeight: height } = container;
-    plot = width > 0 ? new uPlot(options(width, height, xLabel, onCursor), data, fill(container, reading)) : null;
+    plot =
+      width > 0 ? new uPlot(options(width, height, { xLabel, hooks, span }), data, fill(container, reading)) : null;
+    if (plot && onPick)
+      plot.over.onclick = ({ clientX }) => onPick(plot.posToVal(clientX - plot.over.getBoundingClientRect().x, "x"));
   }).observe(container);
   return (xs, ys) => {
     data = [xs, ys];
@@ -29,7 +34,15 @@ export function stepChart(container, { describe, xLabel }) {
   };
 }
 
-function options(width, height, xLabel, onCursor) {
+function drawMark(plot, x) {
+  if (x == null) return;
+  plot.ctx.save();
+  plot.ctx.fillStyle = color("past");
+  plot.ctx.fillRect(plot.valToPos(x, "x", true) - uPlot.pxRatio, plot.bbox.top, 2 * uPlot.pxRatio, plot.bbox.height);
+  plot.ctx.restore();
+}
+
+function options(width, height, { xLabel, hooks, span }) {
   const unit = rem();
   const axis = {
     stroke: color("muted"),
@@ -44,9 +57,10 @@ function options(width, height, xLabel, onCursor) {
     height,
     legend: { show: false },
     padding: [0.5 * unit, 1.8 * unit, 0, 0],
-    cursor: { y: false, drag: { x: false } },
-    hooks: { setCursor: [onCursor] },
-    scales: { x: { time: !xLabel }, y: { range: yRange } },
+    // By default uPlot swallows a click during which the pointer has moved at all.
+    cursor: { y: false, drag: { x: false, click: () => {} } },
+    hooks,
+    scales: { x: { time: !xLabel, ...(span && { range: span }) }, y: { range: yRange } },
     axes: [
       { ...axis, grid: { show: false }, size: 1.8 * unit, space: 6.5 * unit, values: xValues },
       { ...axis, size: 3.4 * unit, space: 2 * unit, values: (_, ticks) => ticks.map(short) },

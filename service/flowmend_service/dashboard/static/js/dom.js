@@ -12,7 +12,7 @@ export function el(selector, ...children) {
 }
 
 export function fill(element, ...children) {
-  element.replaceChildren(...children.flat(2).filter((child) => child != null && child !== false));
+  element.replaceChildren(...children.flat(Infinity).filter((child) => child != null && child !== false));
   return element;
 }
 
@@ -20,9 +20,42 @@ export function button(selector, label, onclick) {
   return el(`button${selector}`, { type: "button", onclick }, label);
 }
 
+/** A button that shows only a sign, and tells a screen reader its `meaning`. */
+export function signButton(sign, meaning, onclick) {
+  return Object.assign(button(".quiet.sign", sign, onclick), { ariaLabel: meaning, title: meaning });
+}
+
+/** A button that asks for a file, and hands it to `take`. */
+export function fileButton(label, take) {
+  const input = el("input", { type: "file" });
+  input.onchange = () => {
+    const [file] = input.files;
+    input.value = "";
+    if (file) take(file);
+  };
+  return el("label.file", label, input);
+}
+
+/** Runs `work`, and shows in `outcome` what it resolves to, or what went wrong. */
+export async function attempt(outcome, work) {
+  fill(outcome, el("p.hint", "Working…"));
+  try {
+    fill(outcome, await work());
+  } catch (error) {
+    if (error.name !== "AbortError") fill(outcome, problem(error));
+  }
+}
+
+/** What was assumed or left open, if anything. */
+export function assumptions(warnings = [], title = "Assumed") {
+  return (
+    warnings.length > 0 && el("div.problem.mild", el("b", title), el("ul", ...warnings.map((text) => el("li", text))))
+  );
+}
+
 /** A table whose first column names the row and whose others hold figures. */
 export function table(headings, rows) {
-  const head = headings.map((heading) => el("th", heading));
+  const head = headings.map((heading) => el(heading ? "th" : "td", heading));
   const body = rows.map((cells) => cells.map((cell) => el("td", cell)));
   return el("table", el("thead", el("tr", head)), el("tbody", ...body.map((cells) => el("tr", cells))));
 }
@@ -45,10 +78,15 @@ const FAULTS_SHOWN = 20;
 /** An error with each of its faults, by the user's own line or id. */
 export function problem(error) {
   const faults = error.faults ?? [];
-  const more = faults.length - FAULTS_SHOWN;
-  const lines = faults.slice(0, FAULTS_SHOWN).map((fault) => el("li", faultText(fault)));
-  const list = faults.length > 0 && el("ul", lines, more > 0 && el("li", `and ${more} more`));
-  return el("div.problem", { role: "alert" }, el("p", error.message), list);
+  const lines = (some) => el("ul", ...some.map((fault) => el("li", faultText(fault))));
+  const rest = faults.slice(FAULTS_SHOWN);
+  return el(
+    error.status === 0 ? "div.problem.unanswered" : "div.problem",
+    { role: "alert" },
+    el("p", error.message),
+    faults.length > 0 && lines(faults.slice(0, FAULTS_SHOWN)),
+    rest.length > 0 && el("details", el("summary", `${rest.length} more`), lines(rest)),
+  );
 }
 
 function faultText({ line, edge_id, node_id, item, field, detail }) {

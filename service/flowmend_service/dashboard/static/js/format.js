@@ -1,4 +1,4 @@
-// Figures and events in words. The page rounds for reading; the API holds every digit.
+// Figures and times in words. The page rounds for reading; the API holds every digit.
 
 const rounded = new Intl.NumberFormat("en", {
   maximumFractionDigits: 1,
@@ -15,9 +15,17 @@ export const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${
 
 /** Never rounds to 0% or 100%, which on this page mean none and all. */
 export function percent(share, digits = 0) {
-  const step = 10 ** -digits;
-  const value = share > 0 && share < 1 ? Math.min(Math.max(100 * share, step), 100 - step) : 100 * share;
+  const [value, step] = [100 * share, 10 ** -digits];
+  if (value > 0 && value < step) return `<${step.toFixed(digits)}%`;
+  if (value < 100 && value > 100 - step) return `>${(100 - step).toFixed(digits)}%`;
   return `${value.toFixed(digits)}%`;
+}
+
+/** A typed limit as the API takes it: as text, which keeps every digit. Commas go only where this page puts them. */
+export function typedLimit(text) {
+  const typed = text.trim();
+  if (typed.toLowerCase() === "unlimited") return null;
+  return /^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(typed) ? typed.replaceAll(",", "") : typed;
 }
 
 /** The time of day, with the date unless it is today. */
@@ -28,32 +36,14 @@ export function clock(moment) {
   return `${date.toLocaleDateString([], { month: "short", day: "numeric" })} ${time}`;
 }
 
-export function duration(seconds) {
-  if (seconds < 0.001) return `${Math.ceil(seconds * 1e6)} µs`;
-  return seconds < 1 ? `${(seconds * 1000).toFixed(1)} ms` : `${seconds.toFixed(1)} s`;
+/** A day and a time to the minute, for what is planned. */
+export function dayAndTime(moment) {
+  const options = { weekday: "short", month: "short", day: "numeric", hour: "2-digit", minute: "2-digit" };
+  return new Date(moment).toLocaleString([], { ...options, hourCycle: "h23" });
 }
 
-/** The part that an event is about, as `{kind, id}`. A new edge may have no id yet. */
-export function subject(event) {
-  const kind = event.edge != null || event.type === "add_edge" ? "edge" : "node";
-  return { kind, id: String(event[kind] ?? event.id ?? `${event.from}-${event.to}`) };
-}
-
-/** What happened to that part. */
-export function predicate(event) {
-  switch (event.type) {
-    case "fail":
-      return "failed";
-    case "repair":
-      return "repaired";
-    case "remove_edge":
-      return "removed";
-    case "add_edge":
-    case "add_node":
-      return "added";
-    default: {
-      const limit = event.type.replace("set_", "");
-      return `${limit} set to ${amount(event[limit])}`;
-    }
-  }
+/** The value of a `datetime-local` input, to the minute. */
+export function localInput(moment) {
+  const date = new Date(moment);
+  return new Date(date - 60_000 * date.getTimezoneOffset()).toISOString().slice(0, 16);
 }

@@ -16,12 +16,15 @@ const sleep = (seconds) => new Promise((wake) => setTimeout(wake, 1000 * seconds
 
 export function mountLive() {
   let following;
-  watch(["name", "access"], () => {
+  const follow = () => {
     following?.abort();
     following = new AbortController();
-    update({ ...blank(), link: { status: "loading" } });
-    if (state.access && state.name != null) new Follower(state.name, following.signal).run();
-  });
+    update({ link: { status: "loading" } });
+    if (state.access && state.name != null && !state.drafting) new Follower(state.name, following.signal).run();
+  };
+  // A change of time leaves the old picture up until the new one is there, so the map keeps its place.
+  watch(["name", "access", "drafting"], () => update(blank()));
+  watch(["name", "access", "drafting", "at"], follow);
 }
 
 class Follower {
@@ -54,9 +57,11 @@ class Follower {
     const network = await request(networkPath(this.#name), { signal });
     if (network.revision == null) return update({ ...blank(), link: { status: "loading" } });
     const isOther = network.created_at !== state.network?.created_at || network.revision < state.flow.revision;
-    await (isOther || this.#mustReload ? load(network, signal) : catchUp(signal));
+    if (isOther || this.#mustReload) await load(network, signal);
+    else if (state.at == null) await catchUp(signal);
     this.#mustReload = false;
     this.#confirm();
+    if (state.at != null) return sleep(HEARTBEAT_SECONDS);
     // A browser allows six connections to a host across all its tabs, so a hidden tab gives up its stream.
     const toggled = new Promise((done) => document.addEventListener("visibilitychange", done, { signal }));
     if (document.hidden) return Promise.race([toggled, sleep(HEARTBEAT_SECONDS)]);
@@ -85,7 +90,9 @@ class Follower {
     if (!(error instanceof ApiError)) reportError(error);
     // Gone, or pruned from the history: what we hold is no base for changes.
     this.#mustReload ||= error.status === 404 || error.status === 410;
-    if (error.status === 404) update({ ...blank(), link: { status: "missing" } });
+    const isUnrecorded = state.at != null && [404, 410, 422].includes(error.status);
+    if (isUnrecorded) update({ ...blank(), link: { status: "unrecorded", detail: error.message } });
+    else if (error.status === 404) update({ ...blank(), link: { status: "missing" } });
     else update({ link: { status: "stale", detail: error.message, since: this.#confirmedAt } });
   }
 }

@@ -1,44 +1,56 @@
 // The page's copy of one network: loaded once, then brought up to date from the rows that changed.
 // Every read is pinned to one revision and all are shown together, so the page never mixes two states.
 
-import { allPages, networkPath, request } from "./api.js";
+import { allPages, networkPath, request, rowsById } from "./api.js";
+import { matters, readEnds, readExcerpt } from "./excerpt.js";
+import { findNarrowed } from "./narrowed.js";
 import { state, update } from "./state.js";
 
-/** A larger network gets no map, and only the rows that are asked for or change are held. */
+/** Of a larger network only an excerpt is held. */
 const MOST_EDGES = 250_000;
-const HISTORY_LENGTH = 200;
+const HISTORY_LENGTH = 1000;
 const HIGHLIGHT_SECONDS = 60;
 const HEARTBEAT_PATIENCE_SECONDS = 10;
 
-const indexed = (rows) => new Map(rows.map((row) => [row.id, row]));
+export const indexed = (rows) => new Map(rows.map((row) => [row.id, row]));
 
 /** The state with no network on show. */
 export const blank = () => ({
   network: null,
   parts: null,
+  valves: new Map(),
   flow: null,
   cut: null,
   pending: 0,
   history: [],
   changed: new Set(),
-  selected: null,
+  narrowed: new Map(),
+  proposed: [],
   preview: null,
+  choosing: null,
   marked: [],
+  wall: [],
+  isolation: null,
 });
 
 export async function load(network, signal) {
   const read = reader(network.name, signal);
-  const flow = await read.flow();
-  const { revision, pending } = flow;
+  const flow = await read.flow(state.at);
+  const { revision } = flow;
   const complete = network.edge_count <= MOST_EDGES;
-  const [edges, nodes, cut, history] = await Promise.all([
-    complete ? read.rows("edges", { revision }) : { items: [] },
-    complete ? read.rows("nodes", { revision }) : { items: [] },
+  const rows = async (route) =>
+    indexed(complete ? (await read.rows(route, { revision })).items : await readExcerpt(read, route, revision));
+  const [edge, node, cut, history, valves] = await Promise.all([
+    rows("edges"),
+    rows("nodes"),
     read.cut(revision),
     read.history(HISTORY_LENGTH),
+    read.valves(revision),
   ]);
-  const parts = { edge: indexed(edges.items), node: indexed(nodes.items), complete };
-  update({ ...blank(), network, parts, flow, cut, pending, history });
+  if (!complete) for (const row of await readEnds(read, [...edge.values()], node, revision)) node.set(row.id, row);
+  const narrowed = await findNarrowed(read, history, revision);
+  const pending = state.at == null ? flow.pending : 0;
+  update({ ...blank(), network, parts: { edge, node, complete }, valves, flow, cut, pending, history, narrowed });
 }
 
 export async function catchUp(signal) {
@@ -55,24 +67,36 @@ export async function catchUp(signal) {
   const query = { changed_since: known, revision };
   const [edges, nodes] = await Promise.all([read.rows("edges", query), read.rows("nodes", query)]);
   const cut = mayMoveCut(edges, nodes) ? await read.cut(revision) : state.cut;
-  const changed = edges.items.filter((edge) => edge.flow !== state.parts.edge.get(edge.id)?.flow);
-  update({ parts: merge(edges, nodes), flow, cut, pending, history, changed: highlight(changed) });
+  if (!state.parts.complete) await keepToExcerpt(read, edges, nodes, revision);
+  const since = history.filter((entry) => entry.revision > known);
+  const isOnly = (types) => since.every(({ events }) => events.length && events.every(({ type }) => types.test(type)));
+  const valves = isOnly(/^(fail|repair|set_\w+)$/) ? state.valves : await read.valves(revision);
+  const narrowed = isOnly(/^(fail|repair)$/) ? state.narrowed : await findNarrowed(read, history, revision);
+  const changed = highlight(edges.items.filter((edge) => edge.flow !== state.parts.edge.get(edge.id)?.flow));
+  update({ parts: merge(edges, nodes), valves, flow, cut, pending, history, narrowed, changed });
 }
 
-/** Fetches a row that an incomplete copy lacks, if there is such a part. */
-export async function fetchRow({ kind, id }) {
-  const { parts, flow, name } = state;
-  const { items } = await request(networkPath(name, `${kind}s`), { query: { id, revision: flow.revision } });
-  if (state.flow !== flow && state.parts === parts) return fetchRow({ kind, id });
-  for (const row of items) parts[kind].set(id, row);
+/** Adds a part to an excerpt that lacks it, if there is such a part. */
+export async function fetchPart({ kind, id }) {
+  const { flow, name, parts } = state;
+  const read = reader(name);
+  const found = await read.byId(`${kind}s`, [id], flow.revision);
+  const nodes = kind === "edge" ? await readEnds(read, found, parts.node, flow.revision) : found;
+  if (state.name !== name || !state.flow || found.length === 0) return;
+  if (state.flow !== flow) return fetchPart({ kind, id });
+  update({ parts: merge({ items: kind === "edge" ? found : [] }, { items: nodes }) });
 }
 
 function reader(name, signal) {
   const get = (route, options) => request(networkPath(name, route), { signal, ...options });
+  const rows = (route, query) => allPages(networkPath(name, route), { query, signal });
   return {
-    flow: () => get("max-flow", { seconds: HEARTBEAT_PATIENCE_SECONDS }),
+    flow: (at) => get("max-flow", { query: { at }, seconds: HEARTBEAT_PATIENCE_SECONDS }),
     cut: (revision) => get("min-cut", { query: { revision } }),
-    rows: (route, query) => allPages(networkPath(name, route), { query, signal }),
+    page: (route, query) => get(route, { query }),
+    rows,
+    byId: (route, ids, revision) => rowsById(networkPath(name, route), ids, { query: { revision }, signal }),
+    valves: async (revision) => indexed((await rows("valves", { revision })).items),
     history: async (limit) => (await get("revisions", { query: { order: "newest", limit } })).items.reverse(),
   };
 }
@@ -83,19 +107,34 @@ function joined(older, newer) {
 
 function mayMoveCut(edges, nodes) {
   const touches = (kind) => (row) => row.in_cut || state.parts[kind].get(row.id)?.in_cut !== false;
-  return edges.removed?.length > 0 || edges.items.some(touches("edge")) || nodes.items.some(touches("node"));
+  const isSmaller = edges.removed?.length > 0 || nodes.removed?.length > 0;
+  return isSmaller || edges.items.some(touches("edge")) || nodes.items.some(touches("node"));
 }
+
+/** Changes the two pages, so that they bring no new rows but those that matter and the nodes that these join. */
+async function keepToExcerpt(read, edges, nodes, revision) {
+  const { edge, node } = state.parts;
+  edges.items = edges.items.filter((row) => edge.has(row.id) || matters(row));
+  nodes.items = nodes.items.filter((row) => node.has(row.id) || matters(row));
+  nodes.items.push(...(await readEnds(read, edges.items, node, revision)));
+}
+
+const PLACED_BY = { edge: ["id", "from", "to", "geometry"], node: ["id", "x", "y"] };
 
 /** Updates the rows in place, unless the layout changed: then the result is a new object, and the map is redrawn. */
 function merge(edges, nodes) {
   const { edge, node, complete } = state.parts;
-  const removed = edges.removed ?? [];
-  const isMoved = ({ id, from, to }) => edge.get(id)?.from !== from || edge.get(id).to !== to;
-  const isNewLayout = removed.length > 0 || edges.items.some(isMoved) || nodes.items.some(({ id }) => !node.has(id));
-  const parts = isNewLayout && complete ? { edge: new Map(edge), node: new Map(node), complete } : state.parts;
-  for (const id of removed) parts.edge.delete(id);
-  for (const row of edges.items) parts.edge.set(row.id, row);
-  for (const row of nodes.items) parts.node.set(row.id, row);
+  const pages = Object.entries({ edge: edges, node: nodes });
+  const isMoved = (kind, row) =>
+    PLACED_BY[kind].some((field) => String(row[field]) !== String(state.parts[kind].get(row.id)?.[field]));
+  const isNewLayout = pages.some(
+    ([kind, page]) => page.removed?.length || page.items.some((row) => isMoved(kind, row)),
+  );
+  const parts = isNewLayout ? { edge: new Map(edge), node: new Map(node), complete } : state.parts;
+  for (const [kind, { items, removed = [] }] of pages) {
+    for (const id of removed) parts[kind].delete(id);
+    for (const row of items) parts[kind].set(row.id, row);
+  }
   return parts;
 }
 

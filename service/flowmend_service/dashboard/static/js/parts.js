@@ -7,6 +7,7 @@ export const rowOf = ({ kind, id }) => state.parts?.[kind].get(id);
 
 export const isSource = (node) => node.kind === "source";
 export const isSink = (node) => node.kind === "sink";
+export const isBroken = (row) => row.failed && !row.standby;
 export const isShort = (node) => isSink(node) && node.demand != null && node.delivered < node.demand;
 
 /**
@@ -22,6 +23,14 @@ export function bottleneck(cut) {
   ];
 }
 
+export const ofKind = (kind, ids) => [...ids].map((id) => ({ kind, id }));
+
+/** The rows of both kinds that pass `test`, as `{kind, id, row}`. */
+export function partsWhere(test) {
+  const ofOne = (kind) => [...state.parts[kind].values()].filter(test).map((row) => ({ kind, id: row.id, row }));
+  return [...ofOne("edge"), ...ofOne("node")];
+}
+
 export function reveal({ kind, id }) {
   update({ selected: { kind, id, reveal: true } });
 }
@@ -32,3 +41,5 @@ export function partLink(part) {
     { title: `${part.kind} ${part.id}` },
   );
 }
+
+export const partLinks = (parts) => parts.map((part, index) => [index > 0 && ", ", partLink(part)]);

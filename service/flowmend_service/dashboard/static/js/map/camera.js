@@ -1,5 +1,7 @@
 // The deck.gl canvas and the view on to it.
 
+import { bounds } from "./layout.js";
+
 const LAST_ZOOM = 14;
 
 export class Camera {
@@ -38,6 +40,15 @@ export class Camera {
     return this.#view.target;
   }
 
+  /** `[x, y, zoom]`, rounded for a link, or null while the view fits the network. */
+  get place() {
+    return this.#fitted ? null : [...this.target.slice(0, 2), this.zoom].map((value) => Number(value.toFixed(2)));
+  }
+
+  set place([x, y, zoom]) {
+    this.#look([x, y], zoom);
+  }
+
   get viewport() {
     const { clientWidth: width, clientHeight: height } = this.#container;
     return new deck.OrthographicViewport({ width, height, flipY: false, ...this.#view });
@@ -50,7 +61,7 @@ export class Camera {
   fit(box) {
     const [west, south, east, north] = box;
     const { clientWidth: width, clientHeight: height } = this.#container;
-    const scale = Math.min((0.85 * width) / (east - west || 1), (0.9 * height) / (north - south || 1));
+    const scale = Math.min((0.85 * width) / (east - west || 1), (0.8 * height) / (north - south || 1));
     this.#look([(west + east) / 2, (south + north) / 2], Math.log2(scale || 1), box);
   }
 
@@ -65,6 +76,15 @@ export class Camera {
     const inView =
       this.#fitted || (Math.abs(x / viewport.width - 0.5) < 0.4 && Math.abs(y / viewport.height - 0.5) < 0.4);
     if (!inView || zoom > this.zoom) this.#look(point, Math.max(zoom, this.zoom));
+  }
+
+  /** Moves only if one of the points is out of view, and then comes no closer. */
+  include(points) {
+    const { viewport, zoom } = this;
+    const isInView = ([x, y]) => x > 0 && x < viewport.width && y > 0 && y < viewport.height;
+    if (points.every((point) => isInView(viewport.project(point)))) return;
+    this.fit(bounds(points));
+    this.#look(this.target, Math.min(zoom, this.zoom));
   }
 
   #look(target, zoom, fitted = null) {

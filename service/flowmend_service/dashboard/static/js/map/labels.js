@@ -1,11 +1,12 @@
 // Names on the map: as many as fit without touching, the most telling first.
 
 import { el, fill } from "../dom.js";
+import { amount } from "../format.js";
 
 const MOST_LABELS = 60;
 const LONGEST_LABEL = 28;
 
-/** `wanted` yields `{shape, tone, prefix}` in order of importance. */
+/** `wanted` yields `{shape, tone, prefix, suffix}` in order of importance. */
 export function placeLabels(container, wanted, viewport, rem) {
   const taken = [];
   const named = new Set();
@@ -17,12 +18,13 @@ export function placeLabels(container, wanted, viewport, rem) {
     box.y < viewport.height - 0.5 * rem &&
     taken.every((other) => box.right < other.left || box.left > other.right || Math.abs(box.y - other.y) > 1.2 * rem);
 
-  for (const { shape, tone, prefix = "" } of wanted) {
+  for (const { shape, tone, prefix = "", suffix = "" } of wanted) {
     if (labels.length === MOST_LABELS) break;
     const [x, y] = viewport.project(shape.at);
     if (named.has(shape) || x < 0 || x > viewport.width || y < 0 || y > viewport.height) continue;
     named.add(shape);
-    const text = prefix + (shape.id.length > LONGEST_LABEL ? `${shape.id.slice(0, LONGEST_LABEL)}…` : shape.id);
+    const text =
+      prefix + (shape.id.length > LONGEST_LABEL ? `${shape.id.slice(0, LONGEST_LABEL)}…` : shape.id) + suffix;
     const width = 0.45 * rem * text.length;
     const gap = (tone === "minor" ? 0.55 : 1.2) * rem;
     const box = [
@@ -55,10 +57,14 @@ const FEW = 12;
 /** Small things are named only when there is `room`: the length on screen of a typical edge, in rem. */
 export function* wantedLabels(all, scene, accents, room) {
   const few = (items) => (items.length <= FEW || room > 5 ? items : []);
-  for (const { shape } of accents.selected) yield { shape, tone: "selected" };
-  for (const [rank, { shape }] of few(accents.marked).entries()) {
-    yield { shape, tone: "marked", prefix: `${rank + 1}. ` };
+  const was = new Map(scene.narrowed.map(({ shape, former }) => [shape, ` (was ${amount(former)})`]));
+  for (const { shape } of accents.selected) yield { shape, tone: "selected", suffix: was.get(shape) };
+  for (const { shape } of few(accents.valves)) yield { shape, tone: "marked" };
+  for (const { shape } of few(accents.wall)) yield { shape, tone: "short" };
+  for (const { shape, part } of few(accents.marked)) {
+    yield { shape, tone: "marked", prefix: part.isUnranked ? "" : `${part.rank}. ` };
   }
+  for (const { shape } of few(scene.narrowed)) yield { shape, tone: "short", suffix: was.get(shape) };
   for (const { shape } of few(scene.failed)) yield { shape, tone: "failed" };
   for (const { shape } of few(scene.sources)) yield { shape, tone: "source" };
   for (const { shape } of few(accents.cut)) yield { shape, tone: "cut" };

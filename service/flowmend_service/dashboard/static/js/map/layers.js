@@ -75,6 +75,7 @@ export function buildLayers({ all, scene, accents }, size, isNear) {
 
   return [
     halo("changed", accents.changed, 0.3 * rem + 1.6 * size.dot, "changed"),
+    halo("wall-edges", accents.wall, 0.4 * rem, "short"),
     halo("selected-edge", accents.selected, 0.3 * rem, "text"),
     plain("idle", all.edges, size.hair, "idle"),
     plain("failed-edges", edgesOf(scene.failed), 1.8 * size.hair, "failed"),
@@ -86,7 +87,10 @@ export function buildLayers({ all, scene, accents }, size, isNear) {
     marks("sources", scene.sources, 1.55 * size.mark(scene.sources.length)),
     marks("cut", accents.cut, 2.3 * size.mark(accents.cut.length)),
     marks("failed", scene.failed, 1.25 * size.mark(scene.failed.length)),
-    marks("losing", accents.losing, 1.2 * size.sink(accents.losing.length, 0)),
+    marks("shut", scene.shut, 1.1 * size.mark(scene.shut.length)),
+    marks("narrowed", scene.narrowed, 1.4 * size.mark(scene.narrowed.length)),
+    marks("wall", accents.wall, 2.3 * size.mark(accents.wall.length)),
+    marks("valves", accents.valves, 1.3 * size.mark(accents.valves.length)),
     marks("marked", accents.marked, 2 * size.mark(accents.marked.length)),
     marks("selected", accents.selected, 2.8 * rem),
   ];

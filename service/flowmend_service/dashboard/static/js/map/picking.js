@@ -34,3 +34,7 @@ function distanceToPath([x, y], path) {
   }
   return Math.sqrt(least);
 }
+
+export function pickNode({ all }, point, reach) {
+  return nearest(all.nodes, ({ at }) => Math.hypot(at[0] - point[0], at[1] - point[1]), reach);
+}

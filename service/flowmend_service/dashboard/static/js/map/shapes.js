@@ -17,7 +17,8 @@ export function placements(nodes) {
 }
 
 /**
- * Resolves to `{node: Map, edge: Map, box, spacing}`. `spacing` is the length of a typical edge.
+ * Resolves to `{node: Map, edge: Map, box, spacing, placement, frame}`. `spacing` is the length of a typical edge.
+ * A point is `(given - frame.origin) * frame.factor`, where longitude and latitude are first projected.
  * Each shape has `kind`, `id`, its middle `at`, and `spokes`: the directions in degrees in which lines leave it.
  * An edge's also has `path`, `length` and the `angle` at its middle.
  */
@@ -34,7 +35,8 @@ export async function drawUp(parts, placement) {
   const project = placement === "geographic" ? mercator : (point) => point;
   const given = () => nodes.map((node) => (isPlaced(node) ? project([node.x, node.y]) : null));
   const points = placement === "automatic" ? await layOut(neighbours) : fillGaps(given(), neighbours);
-  const fit = fitter(points);
+  const frame = frameAround(points);
+  const fit = (point) => point.map((place, axis) => (place - frame.origin[axis]) * frame.factor);
   const node = new Map(nodes.map(({ id }, number) => [id, { kind: "node", id, at: fit(points[number]), spokes: [] }]));
 
   const lanes = new Map();
@@ -43,24 +45,24 @@ export async function drawUp(parts, placement) {
     const pair = numbers.get(from) * nodes.length + numbers.get(to);
     const lane = lanes.get(pair) ?? 0;
     lanes.set(pair, lane + 1);
-    const bends = placement === "automatic" ? [] : (geometry ?? []).map((point) => fit(project(point)));
+    const bends = placement === "automatic" ? [] : (geometry ?? []).map((point) => fit(project(point.slice(0, 2))));
     const shape = edgeShape(id, node.get(from).at, bends, node.get(to).at, lane);
     edge.set(id, shape);
     node.get(from).spokes.push(shape.angle);
     node.get(to).spokes.push(shape.angle + 180);
   }
   const lengths = Float64Array.from(edge.values(), (shape) => shape.length).sort();
-  return { node, edge, box: bounds(points.map(fit)), spacing: lengths[lengths.length >> 1] || WORLD / 100 };
+  const spacing = lengths[lengths.length >> 1] || WORLD / 100;
+  return { node, edge, box: bounds(points.map(fit)), spacing, placement, frame };
 }
 
 function mercator([longitude, latitude]) {
   return [(longitude * Math.PI) / 180, Math.asinh(Math.tan((latitude * Math.PI) / 180))];
 }
 
-function fitter(points) {
+function frameAround(points) {
   const [west, south, east, north] = bounds(points);
-  const factor = WORLD / (Math.max(east - west, north - south) || 1);
-  return ([x, y]) => [(x - west) * factor, (y - south) * factor];
+  return { origin: [west, south], factor: WORLD / (Math.max(east - west, north - south) || 1) };
 }
 
 /** Puts each node that has no point beside a neighbour that has, or else in a row below the rest. */

@@ -8,7 +8,7 @@ const CELL = 64;
 const cross = "M15 15 49 49M49 15 15 49";
 const square = "M13 13H51V51H13Z";
 
-/** Paths in a square of side CELL: filled, or stroked `width` wide. */
+/** Paths in a square of side CELL: filled, or stroked `width` wide. The legend leaves some out unless used. */
 export const SYMBOLS = {
   arrow: { label: "Direction", tone: "text", path: "M10 11 57 32 10 53 20 32Z" },
   source: { label: "Source", tone: "source", path: "M32 7 58 53H6Z" },
@@ -16,6 +16,10 @@ export const SYMBOLS = {
   short: { label: "Short sink", tone: "short", path: square, width: 11 },
   cut: { label: "Bottleneck", tone: "cut", path: "M8 32a24 24 0 1 0 48 0 24 24 0 1 0-48 0", width: 7 },
   failed: { label: "Failed", tone: "failed", path: cross, width: 12 },
+  shut: { label: "Shut by choice", ifUsed: true, tone: "sink", path: "M22 14V50M42 14V50", width: 10 },
+  narrowed: { label: "Narrowed", ifUsed: true, tone: "short", path: "M12 10 26 32 12 54M52 10 38 32 52 54", width: 8 },
+  wall: { label: "Wall", ifUsed: true, tone: "short", path: "M22 7H42L57 22V42L42 57H22L7 42V22Z", width: 7 },
+  valve: { label: "Valve to close", ifUsed: true, tone: "marked", path: "M7 13V51L57 13V51Z" },
   marked: { tone: "marked", path: "M32 7 57 32 32 57 7 32Z", width: 6 },
   selected: { tone: "text", path: "M7 21V7H21M43 7H57V21M57 43V57H43M21 57H7V43", width: 4 },
 };

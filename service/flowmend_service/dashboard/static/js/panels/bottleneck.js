@@ -1,69 +1,67 @@
-// The minimum cut as a table, and the other parts that an operator asks about first.
+// What holds the flow back, and what is out of service or narrowed.
 
-import { bar, el, table } from "../dom.js";
-import { amount, count, percent } from "../format.js";
-import { bottleneck, isShort, partLink } from "../parts.js";
-import { state } from "../state.js";
+import { bar, byId, el, fill } from "../dom.js";
+import { amount, count } from "../format.js";
+import { bottleneck, ofKind, partLink, partsWhere, rowOf } from "../parts.js";
+import { state, watch } from "../state.js";
+import { limitColumn, listing, partColumn } from "./listing.js";
 
-const MOST_ROWS = 100;
-
-export function bottleneckView() {
-  return state.cut ? [cutTable(), state.parts.complete && [...shortSinks(), ...failedElsewhere()]] : [];
+export function mountBottleneck() {
+  watch(["flow"], () => {
+    fill(byId("cut"), state.flow && cut());
+    fill(byId("damage"), state.flow && damage());
+  });
 }
 
-function limited(headings, items, cells) {
-  const more = items.length > MOST_ROWS && el("p.hint", `and ${amount(items.length - MOST_ROWS)} more`);
-  return [table(headings, items.slice(0, MOST_ROWS).map(cells)), more];
+/** A cut or a wall as a list, largest first. */
+export function limitList(title, parts, first) {
+  const limits = parts.toSorted((one, other) => other.capacity - one.capacity);
+  const condition = (part) => (part.failed ? (rowOf(part)?.standby ? "shut" : "failed") : "full");
+  const columns = [
+    partColumn("Part", (part) => [partLink(part), part.limit !== "edge" && el("span.tag", part.limit)]),
+    { heading: "Limit", value: ({ limit }) => limit, extra: true },
+    { heading: "State", value: condition, extra: true },
+    {
+      show: (part) =>
+        part.failed
+          ? el(`span.tag.${condition(part)}`, condition(part))
+          : bar(part.capacity / limits[0].capacity, "cut"),
+    },
+    { heading: "Lets through", value: ({ capacity }) => capacity },
+    limitColumn("When working", ({ repaired_capacity }) => repaired_capacity, { extra: true }),
+  ];
+  return listing(title, columns, limits, first);
 }
 
-function cutTable() {
+function cut() {
   const { sinks, capacity: total } = state.cut;
-  const limits = bottleneck(state.cut).sort((one, other) => other.capacity - one.capacity);
-  if (limits.length === 0) {
-    const met = "There is no bottleneck: every sink that the sources can reach gets all it asks for.";
-    return [el("p", { id: "cut" }, met)];
-  }
-  const cells = (part) => [
-    [partLink(part), part.limit !== "edge" && el("span.tag", part.limit)],
-    part.failed ? el("span.tag.failed", "failed") : bar(part.capacity / limits[0].capacity, "cut"),
-    part.failed ? el("span.hint", `0 of ${amount(part.repaired_capacity)}`) : amount(part.capacity),
-  ];
-  const served = sinks.reduce((sum, sink) => sum + sink.capacity, 0);
-  const held = limits.reduce((sum, part) => sum + part.capacity, 0);
+  const limits = bottleneck(state.cut);
+  if (limits.length === 0) return el("p", "Nothing: every sink that the sources can reach gets all it asks for.");
+  const sum = (parts) => amount(parts.reduce((sum, { capacity }) => sum + capacity, 0));
   const summary = sinks.length
-    ? `${amount(served)} goes to ${count(sinks.length, "sink")} served in full. The others get ${amount(held)}`
+    ? `${sum(sinks)} goes to ${count(sinks.length, "sink")} served in full. The others get ${sum(limits)}`
     : `The flow is ${amount(total)}`;
-  return [
-    el("p.hint", `${summary}, and more can pass only if these limits carry more.`),
-    el("div.stack", { id: "cut" }, limited(["Minimum cut", "", "Capacity"], limits, cells)),
-  ];
+  return [el("p.hint", `${summary}, and more can pass only if these carry more.`), limitList("Bottleneck", limits, 10)];
 }
 
-function failedElsewhere() {
-  const failed = ["edge", "node"].flatMap((kind) =>
-    [...state.parts[kind].values()].filter((row) => row.failed && !row.in_cut).map((row) => ({ ...row, kind })),
+function damage() {
+  const out = partsWhere((row) => row.failed).sort(
+    (one, other) => Boolean(one.row.standby) - Boolean(other.row.standby),
   );
-  const cells = (part) => [partLink(part), amount(part.capacity)];
-  return failed.length ? limited(["Failed, off the cut", "Capacity"], failed, cells) : [];
-}
-
-const RULES = {
-  pro_rata: "Priority 1 is served first. Sinks of one priority get the same share, as far as the network allows.",
-  any: "Priority 1 is served first. Within a priority, another flow just as large might share it out differently.",
-};
-
-function shortSinks() {
-  const share = ({ demand, delivered }) => delivered / demand;
-  const turn = ({ priority }) => priority ?? Number.MAX_SAFE_INTEGER;
-  const short = [...state.parts.node.values()]
-    .filter(isShort)
-    .sort((one, other) => turn(one) - turn(other) || other.unserved - one.unserved);
-  const cells = (sink) => [
-    partLink({ kind: "node", id: sink.id }),
-    String(sink.priority ?? "none"),
-    percent(share(sink)),
-    [amount(sink.unserved), el("span.hint", ` of ${amount(sink.demand)}`)],
+  const condition = ({ row }) => (row.standby ? "shut" : "failed");
+  const outColumns = [
+    partColumn("Out of service"),
+    { heading: "State", value: condition, show: (part) => el(`span.tag.${condition(part)}`, condition(part)) },
+    limitColumn("Capacity", ({ row }) => row.capacity),
   ];
-  const list = limited(["Sinks left short", "Priority", "Gets", "Unserved"], short, cells);
-  return short.length ? [el("div.stack", { id: "short" }, list), el("p.hint", RULES[state.flow.sharing])] : [];
+  const narrowed = ofKind("edge", state.narrowed.keys()).filter(rowOf);
+  const narrowedColumns = [
+    partColumn("Narrowed"),
+    limitColumn("Was", ({ id }) => state.narrowed.get(id)),
+    limitColumn("Now", (part) => rowOf(part).capacity),
+  ];
+  return [
+    out.length ? listing("Out of service", outColumns, out) : el("p", "Nothing is out of service."),
+    narrowed.length > 0 && listing("Narrowed", narrowedColumns, narrowed),
+  ];
 }

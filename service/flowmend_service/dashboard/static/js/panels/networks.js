@@ -1,18 +1,13 @@
-// The list of networks. The one on show is named in the address, so that it can be bookmarked.
+// The list of networks.
 
+import { showNetwork } from "../address.js";
 import { allPages, networkPath, request } from "../api.js";
 import { button, byId, el, fill, problem, table } from "../dom.js";
 import { amount } from "../format.js";
 import { may, state, update, watch } from "../state.js";
-
-export function showNetwork(name) {
-  location.hash = new URLSearchParams({ network: name });
-}
+import { withUnit } from "../units.js";
 
 export function mountNetworks() {
-  const readAddress = () => update({ name: new URLSearchParams(location.hash.slice(1)).get("network") });
-  addEventListener("hashchange", readAddress);
-  readAddress();
   byId("open-networks").onclick = openList;
   watch(["name"], () => {
     fill(byId("open-networks"), state.name ?? "Networks");
@@ -21,8 +16,8 @@ export function mountNetworks() {
   watch(["access"], async () => {
     if (!state.access || state.name != null) return;
     const networks = await refreshList();
-    if (networks.length === 1) location.replace(`#${new URLSearchParams({ network: networks[0].name })}`);
-    else byId("networks").showModal();
+    if (networks.length === 1) update({ name: networks[0].name });
+    else if (!state.drafting) byId("networks").showModal();
   });
 }
 
@@ -47,6 +42,7 @@ async function refreshList() {
 
 function cells({ name, node_count, edge_count, max_flow, unit, revision, pending }) {
   const choose = () => {
+    update({ drafting: false });
     showNetwork(name);
     byId("networks").close();
   };
@@ -54,7 +50,7 @@ function cells({ name, node_count, edge_count, max_flow, unit, revision, pending
     button(".link", name, choose),
     amount(node_count),
     amount(edge_count),
-    max_flow == null ? "solving" : `${amount(max_flow)} ${unit ?? ""}`,
+    max_flow == null ? "solving" : withUnit(max_flow, unit),
     `${revision ?? "–"}${pending ? ` (${pending} waiting)` : ""}`,
     may("admin") && button(".quiet", "Delete", () => remove(name)),
   ];

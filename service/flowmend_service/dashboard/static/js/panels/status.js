@@ -6,6 +6,7 @@ import { state, watch } from "../state.js";
 
 /** Every revision waits for a moment. Only a longer wait is worth a banner. */
 const BACKLOG_SECONDS = 3;
+const WORDS = { loading: "Loading…", stale: "Stale", missing: "Not found", unrecorded: "No record" };
 
 export function mountStatus() {
   let waitingSince = null;
@@ -13,13 +14,19 @@ export function mountStatus() {
     waitingSince = state.pending ? (waitingSince ?? performance.now()) : null;
     const isBacklog = waitingSince != null && performance.now() - waitingSince > 1000 * BACKLOG_SECONDS;
     const isStale = state.link.status === "stale";
-    say(byId("link"), word()).hidden = state.name == null;
-    byId("link").classList.toggle("live", state.link.status === "live" && !state.pending);
+    say(byId("link"), word()).hidden = state.name == null || state.drafting;
+    byId("link").classList.toggle("live", state.link.status === "live" && !state.pending && state.at == null);
     byId("main").classList.toggle("stale", isStale);
     say(byId("warning"), warning(isBacklog));
   };
   watch(["link", "pending", "flow", "name"], render);
   setInterval(render, 1000);
+  watch(["answering"], () => {
+    if (!state.answering) return;
+    for (const notice of document.querySelectorAll(".unanswered")) {
+      fill(notice, "That got no answer, but the service is back. Try again.").className = "problem mild";
+    }
+  });
 }
 
 /** Leaves the same words alone, or a screen reader would repeat them. */
@@ -29,13 +36,15 @@ function say(element, text) {
 
 function word() {
   const { link, flow, pending } = state;
-  if (link.status !== "live") return { loading: "Loading…", stale: "Stale", missing: "Not found" }[link.status];
+  if (link.status !== "live" || !flow) return WORDS[link.status] ?? WORDS.loading;
+  if (state.at != null) return `Past · revision ${flow.revision}`;
   return `Live · revision ${flow.revision}${pending ? ` · ${pending} waiting` : ""}`;
 }
 
 function warning(isBacklog) {
   const { link, name, pending } = state;
   if (link.status === "missing") return `There is no network named “${name}”. It will appear here if one is created.`;
+  if (link.status === "unrecorded") return `There is no record of that time: ${link.detail}`;
   if (link.status === "stale") {
     const age = link.since ? `Stale: these figures are from ${clock(link.since)}. ` : "";
     return `${age}${link.detail} Trying again…`;

@@ -1,40 +1,30 @@
-// The side panel's tabs: the bottleneck, and one for each analysis.
+// The side panel's tabs. Each names the panel that it shows.
 
-import { button, byId, fill } from "../dom.js";
+import { byId } from "../dom.js";
 import { state, update, watch } from "../state.js";
-import { ANALYSES } from "./analyses.js";
-import { AnalysisRun } from "./analysis-run.js";
-import { bottleneckView } from "./bottleneck.js";
 
 export function mountTabs() {
-  let runs = [];
-  /** The analysis on show, or null for the bottleneck. */
-  let current = null;
-
-  const render = () => {
-    const tab = (label, run) =>
-      Object.assign(
-        button("", label, () => choose(run)),
-        { role: "tab", ariaSelected: run === current },
-      );
-    fill(byId("tabs"), tab("Bottleneck", null), ...runs.map((run) => tab(run.analysis.tab, run)));
-    fill(byId("tab"), current?.element ?? bottleneckView());
-    update({ marked: current?.marked ?? [] });
-  };
-  const choose = (run) => {
-    current = run;
-    render();
-    byId("tabs").querySelector("[aria-selected=true]").focus();
-  };
-
-  watch(["network"], () => {
-    for (const run of runs) run.abandon();
-    runs = state.network ? ANALYSES.map((analysis) => new AnalysisRun(analysis, render)) : [];
-    current = null;
-    render();
+  const tabs = [...byId("tabs").children];
+  const choose = (tab) => update({ view: tab.dataset.view });
+  for (const [index, tab] of tabs.entries()) {
+    tab.onclick = () => choose(tab);
+    tab.onkeydown = (event) => {
+      const next = { ArrowLeft: index - 1, ArrowRight: (index + 1) % tabs.length, Home: 0, End: -1 }[event.key];
+      if (next == null) return;
+      event.preventDefault();
+      choose(tabs.at(next));
+      tabs.at(next).focus();
+    };
+  }
+  watch(["view"], () => {
+    const current = tabs.find((tab) => tab.dataset.view === state.view);
+    if (!current) return choose(tabs[0]);
+    for (const tab of tabs) {
+      Object.assign(tab, { ariaSelected: tab === current, tabIndex: tab === current ? 0 : -1 });
+      byId(tab.getAttribute("aria-controls")).hidden = tab !== current;
+    }
   });
   watch(["flow"], () => {
-    for (const run of runs) run.noteAge();
-    if (!current) fill(byId("tab"), bottleneckView());
+    byId("views").hidden = !state.flow;
   });
 }
