@@ -14,7 +14,7 @@ def test_the_reference_checker_passes(shared, site, suite):
     assert done.stdout.endswith(" passed, 0 failed\n")
 
 
-@pytest.mark.parametrize("suite", ["lifecycle", "water", "planning"])
+@pytest.mark.parametrize("suite", ["shares", "questions", "inputs", "lifecycle", "water", "planning"])
 def test_the_reference_scenarios_pass(shared, site, suite):
     done = subprocess.run([sys.executable, shared / "scenarios.py", site.url, suite], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

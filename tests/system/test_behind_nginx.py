@@ -1,5 +1,6 @@
 """The service behind a real nginx: with a bare `proxy_pass`, and with deploy/nginx.conf."""
 
+import json
 import re
 import ssl
 from contextlib import contextmanager
@@ -100,8 +101,8 @@ def test_the_description_sends_its_readers_below_the_sub_path(client):
 
 def test_the_body_limit_is_that_of_the_service(client):
     assert f"client_max_body_size {Settings.model_fields['max_upload_bytes'].default >> 20}m;" in CONFIGURATION
-    document = grid_document("padded") | {"attributes": {"padding": "x" * 3_000_000}}
-    assert client.post("v1/networks", json=document).status_code == 201
+    padded = json.dumps(grid_document("padded")) + " " * 3_000_000
+    assert client.post("v1/networks", content=padded).status_code == 201
 
 
 def test_a_stream_is_not_held_back(client):

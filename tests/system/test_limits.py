@@ -38,6 +38,12 @@ LIMITS = {
     "max_changes_per_run": 100_000,
     "max_chunks": 4,
     "max_failed_parts": 2,
+    "max_text_length": 70,
+    "max_attributes_length": 900,
+    "max_geometry_points": 30,
+    "max_search_seconds": 40,
+    "max_outages": 6,
+    "max_outlook_entries": 5,
 }
 WAITING_LIMITS = {"max_waiting_revisions": 7, "max_waiting_analyses": 7}
 RATE_LIMIT = {"max_requests_per_minute": 11}
@@ -45,6 +51,7 @@ SPARE_MEMORY_BYTES = 400 * MB
 REFUSAL_SECONDS = 5
 NETWORKS, EVENTS, ANALYSES = "/v1/networks", "/v1/networks/grid/events", "/v1/networks/grid/analyses"
 UPLOAD = f"{NETWORKS}?name=refused&sources=a&sinks=b"
+DAY = {"start": "2030-01-01T00:00:00Z", "end": "2030-01-02T00:00:00Z"}
 FAIL = {"type": "fail", "edge": "e0"}
 
 
@@ -107,6 +114,15 @@ def availability(**parameters):
     return json.dumps({"type": "availability", **parameters})
 
 
+def outages(count):
+    """Each begins an hour after the one before, and all end together."""
+    return [{"edge": "e5", "start": f"2030-01-01T{n % 24:02}:00:00Z", "end": DAY["end"]} for n in range(count)]
+
+
+def shaped(points):
+    return document(edges=[{"from": "a", "to": "b", "capacity": 1, "geometry": [[0, 0]] * points}])
+
+
 EXCESSES = [
     ("max_edges", NETWORKS, lambda: document(edges=[{"from": "a", "to": "b", "capacity": 1}] * 500_000)),
     ("max_edges", UPLOAD, lambda: table(5_000_000)),
@@ -122,6 +138,12 @@ EXCESSES = [
     ("max_runs", ANALYSES, lambda: availability(runs=10**12)),
     ("max_horizon_hours", ANALYSES, lambda: availability(horizon_hours=10**7)),
     ("max_parts", f"{NETWORKS}/large/analyses", lambda: availability()),
+    ("max_text_length", EVENTS, lambda: json.dumps(FAIL | {"note": "x" * 4 * MB})),
+    ("max_attributes_length", NETWORKS, lambda: document(attributes={"note": "x" * 20 * MB})),
+    ("max_geometry_points", NETWORKS, lambda: shaped(100_000)),
+    ("max_search_seconds", ANALYSES, lambda: json.dumps({"type": "worst_case", "time_limit_seconds": 41})),
+    ("max_outages", ANALYSES, lambda: json.dumps({"type": "outlook", **DAY, "outages": outages(20_000)})),
+    ("max_outages", f"{NETWORKS}/grid/outages", lambda: json.dumps({"outages": outages(20_000)})),
 ]
 
 
@@ -137,6 +159,7 @@ def test_input_past_a_limit_is_refused_cheaply(capped, setting, path, make_body)
         ("max_changes_per_run", {"type": "availability", "mttf_hours": 0.001, "mttr_hours": 0.001}),
         ("max_chunks", {"type": "availability", "mttf_hours": 100, "runs": 5000}),
         ("max_failed_parts", {"type": "repair_plan"}),
+        ("max_outlook_entries", {"type": "outlook", **DAY, "outages": outages(4)}),
     ],
 )
 def test_an_analysis_too_large_to_finish_fails_with_the_limit_named(capped, setting, analysis):

@@ -159,14 +159,14 @@ def test_a_failed_transaction_leaves_no_warm_state_ahead_and_an_outage_blames_no
 
 
 def test_a_job_that_keeps_crashing_fails_and_the_others_of_its_batch_do_not(town, monkeypatch):
-    apply = massbalance.Flow.apply
+    drafted = massbalance.Flow.drafted
 
-    def crash_on_feed(flow, events, **options):
+    def crash_on_feed(flow, events, limits):
         if events[0]["edge"] == "feed":
             raise MemoryError
-        return apply(flow, events, **options)
+        return drafted(flow, events, limits)
 
-    monkeypatch.setattr(massbalance.Flow, "apply", crash_on_feed)
+    monkeypatch.setattr(massbalance.Flow, "drafted", crash_on_feed)
     jobs = [town.accept(event) for event in (fail("spur"), fail("feed"), resize("main", 20))]
     town.work()
     assert [town.job(job)["status"] for job in jobs] == ["succeeded", "failed", "succeeded"]

@@ -41,3 +41,17 @@ def test_a_long_analysis_shows_progress_and_can_be_cancelled(dashboard, service,
         dashboard.press("Cancel")
     assert cancelled.value.json()["status"] == "cancelled"
     expect(year).to_contain_text("cancelled")
+
+
+def test_a_question_says_that_stocks_were_counted_and_can_be_asked_without_them(dashboard, service, client, demo):
+    dashboard.show(service.url, demo)
+    dashboard.open_tab("Risks")
+    question = dashboard.ask("Which failure would hurt most")
+    expect(question.locator(".problem li")).to_have_text(
+        "2 sources with a stock, such as a tank, counted as never running dry"
+    )
+    question.get_by_label("With tanks and stores empty").check()
+    dashboard.press("Run")
+    expect(question.locator(".problem")).to_have_count(0)
+    worst = client.analyze(demo, "criticality", without_stocks=True)["items"][0]
+    expect(question.locator("tbody tr").first).to_have_text(f"1.{worst['id']}{worst['loss']}{worst['max_flow']}")

@@ -46,6 +46,7 @@ def choose_origins_and_destinations(dashboard, name):
         expect(dashboard["#upload [name=sinks]"]).to_have_value(chosen)
     dashboard.inspect("roads-choosing")
     dashboard.press("Done")
+    expect(dashboard["#upload-outcome"]).to_contain_text("2 sources, 2 sinks")
     dashboard.press("Create network")
     expect(dashboard["#max-flow"]).to_have_text("4,167")
 

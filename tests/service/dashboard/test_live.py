@@ -1,3 +1,4 @@
+import sys
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
@@ -102,4 +103,14 @@ def test_waiting_revisions_are_announced(dashboard, tmp_path):
         site.workers[0].thaw()
         expect(dashboard["#max-flow"]).to_have_text("0")
         expect(dashboard["#warning"]).to_be_hidden()
+        dashboard.page.close()
+
+
+def test_the_page_says_that_the_solver_is_being_compiled(dashboard, tmp_path):
+    cold = ["env", f"NUMBA_CACHE_DIR={tmp_path / 'cache'}", sys.executable, "-m", "flowmend"]
+    with harness.embedded(tmp_path / "data", program=cold, demo=True) as site:
+        dashboard.show(site.url, "demo")
+        expect(dashboard["#notice"]).to_contain_text("The solver is being compiled")
+        expect(dashboard["#max-flow"]).to_have_text("595")
+        dashboard.inspect("compiling")
         dashboard.page.close()

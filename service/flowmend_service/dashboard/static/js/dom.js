@@ -46,11 +46,13 @@ export async function attempt(outcome, work) {
   }
 }
 
+/** The end of a warning that names the API's parameters, which are of no use on this page. */
+const ADVICE_TO_PROGRAMS = /; (ask again with|to count on) [^;]*$/;
+
 /** What was assumed or left open, if anything. */
 export function assumptions(warnings = [], title = "Assumed") {
-  return (
-    warnings.length > 0 && el("div.problem.mild", el("b", title), el("ul", ...warnings.map((text) => el("li", text))))
-  );
+  const items = warnings.map((text) => el("li", text.replace(ADVICE_TO_PROGRAMS, "")));
+  return items.length > 0 && el("div.problem.mild", el("b", title), el("ul", items));
 }
 
 /** A table whose first column names the row and whose others hold figures. */

@@ -36,6 +36,11 @@ export function clock(moment) {
   return `${date.toLocaleDateString([], { month: "short", day: "numeric" })} ${time}`;
 }
 
+/** A moment in full. The month is a word, so that it cannot be taken for the day. */
+export function dateAndTime(moment) {
+  return new Date(moment).toLocaleString([], { dateStyle: "medium", timeStyle: "medium", hourCycle: "h23" });
+}
+
 /** A day and a time to the minute, for what is planned. */
 export function dayAndTime(moment) {
   const options = { weekday: "short", month: "short", day: "numeric", hour: "2-digit", minute: "2-digit" };

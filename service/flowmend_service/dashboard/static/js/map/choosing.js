@@ -18,7 +18,7 @@ export function mountChoosing(mapCamera, getPicture) {
   byId("choose-area").onclick = () => offerArea(area.hidden);
   byId("choose-done").onclick = () => {
     update({ choosing: null });
-    (state.drafting ? byId("upload-send") : byId("preview")).focus();
+    (state.drafting ? byId("upload-choose") : byId("preview")).focus();
   };
   area.onpointerdown = dragBox;
   watch(["choosing"], () => {

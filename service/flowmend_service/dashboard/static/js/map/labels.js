@@ -25,7 +25,7 @@ export function placeLabels(container, wanted, viewport, rem) {
     named.add(shape);
     const text =
       prefix + (shape.id.length > LONGEST_LABEL ? `${shape.id.slice(0, LONGEST_LABEL)}…` : shape.id) + suffix;
-    const width = 0.45 * rem * text.length;
+    const width = 0.45 * rem * Math.max(text.length, 4);
     const gap = (tone === "minor" ? 0.55 : 1.2) * rem;
     const box = [
       { side: 0, left: x + gap, y },

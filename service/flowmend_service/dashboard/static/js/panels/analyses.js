@@ -14,12 +14,14 @@ import { limitColumn, listing, partColumn } from "./listing.js";
 
 export const MOST_MARKED = 10;
 
+export const hasStocks = () => state.parts.node.values().some(({ stock }) => stock != null);
+
 export const ANALYSES = [
   {
     type: "endurance",
     view: "now",
     question: "How long do stocks last?",
-    applies: () => state.parts.node.values().some(({ stock }) => stock != null),
+    applies: hasStocks,
     present: endurance,
   },
   {

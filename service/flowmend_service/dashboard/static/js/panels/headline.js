@@ -19,7 +19,7 @@ function figure(name, title, value, unit, note) {
 function flow() {
   const { max_flow, prime_flow, demand } = state.flow;
   const note = demand == null ? "the most that can get through" : `of ${amount(demand)} asked for`;
-  const prime = prime_flow != null && ` · ${amount(prime_flow)} prime`;
+  const prime = prime_flow != null && ` · ${amount(prime_flow)} is prime`;
   return figure("max-flow", "Getting through", amount(max_flow), unitName(), [note, prime]);
 }
 

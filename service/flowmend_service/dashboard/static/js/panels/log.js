@@ -83,6 +83,6 @@ function result({ revision, status, max_flow, previous_max_flow }) {
   if (status === "failed") return el("span.tag.failed", "rejected");
   if (status !== "succeeded") return el("span.tag", "waiting");
   const difference = revision === 0 ? 0 : max_flow - previous_max_flow;
-  const change = difference !== 0 && el(difference < 0 ? "span.loss" : "span.gain", `${signed(difference)} → `);
-  return [change, amount(max_flow)];
+  const change = difference !== 0 && el(difference < 0 ? "span.loss" : "span.gain", `(${signed(difference)})`);
+  return [amount(max_flow), change && [" ", change]];
 }

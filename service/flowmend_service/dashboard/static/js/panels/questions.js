@@ -4,7 +4,7 @@ import { ask } from "../api.js";
 import { assumptions, button, byId, el, fill, problem } from "../dom.js";
 import { percent } from "../format.js";
 import { state, update, watch } from "../state.js";
-import { ANALYSES, MOST_MARKED } from "./analyses.js";
+import { ANALYSES, hasStocks, MOST_MARKED } from "./analyses.js";
 
 export function mountQuestions() {
   let questions = [];
@@ -33,12 +33,18 @@ class Question {
   #running = null;
   #age = el("p.hint");
   #output = el("div.stack");
+  #stocks = el("label.check", el("input", { type: "checkbox", name: "without_stocks" }), "With tanks and stores empty");
 
   constructor(analysis, onChange) {
     this.analysis = analysis;
     this.#onChange = onChange;
     const fields = analysis.fields && el("div.fields.three", analysis.fields.map(field));
-    const form = el("form.stack", fields, el("div.row", el("button", "Run"), this.#age));
+    const form = el(
+      "form.stack",
+      fields,
+      analysis.type !== "endurance" && this.#stocks,
+      el("div.row", el("button", "Run"), this.#age),
+    );
     form.onsubmit = (event) => {
       event.preventDefault();
       this.#run(parameters(form));
@@ -63,6 +69,7 @@ class Question {
     fill(this.#age, this.#revision != null && `For revision ${this.#revision}${remark}`);
     this.#age.classList.toggle("loss", isOld);
     this.element.hidden = !state.flow || this.analysis.applies?.() === false;
+    this.#stocks.hidden = this.element.hidden || !hasStocks();
   }
 
   async #run(given) {
@@ -108,5 +115,6 @@ function field({ label, choices, ...properties }) {
 
 function parameters(form) {
   const given = [...form.elements].filter(({ name, value }) => name && value !== "");
-  return Object.fromEntries(given.map(({ name, type, value }) => [name, type === "number" ? Number(value) : value]));
+  const read = ({ type, value, checked }) => ({ number: Number(value), checkbox: checked })[type] ?? value;
+  return Object.fromEntries(given.map((input) => [input.name, read(input)]));
 }

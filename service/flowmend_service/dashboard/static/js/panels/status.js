@@ -6,6 +6,7 @@ import { state, watch } from "../state.js";
 
 /** Every revision waits for a moment. Only a longer wait is worth a banner. */
 const BACKLOG_SECONDS = 3;
+const NOTICE_SECONDS = 3;
 const WORDS = { loading: "Loading…", stale: "Stale", missing: "Not found", unrecorded: "No record" };
 
 export function mountStatus() {
@@ -21,12 +22,22 @@ export function mountStatus() {
   };
   watch(["link", "pending", "flow", "name"], render);
   setInterval(render, 1000);
+  showNotice();
   watch(["answering"], () => {
     if (!state.answering) return;
     for (const notice of document.querySelectorAll(".unanswered")) {
       fill(notice, "That got no answer, but the service is back. Try again.").className = "problem mild";
     }
   });
+}
+
+/** What the service says of itself, as while it compiles its solver. It is asked again for as long as it says anything. */
+async function showNotice() {
+  const health = await fetch("readyz")
+    .then((reply) => reply.json())
+    .catch(() => ({}));
+  say(byId("notice"), health.notice ?? "");
+  if (health.notice) setTimeout(showNotice, 1000 * NOTICE_SECONDS);
 }
 
 /** Leaves the same words alone, or a screen reader would repeat them. */

@@ -2,7 +2,7 @@
 
 import { stepChart } from "../chart.js";
 import { byId, fill } from "../dom.js";
-import { amount, clock, localInput } from "../format.js";
+import { amount, clock, dateAndTime, localInput } from "../format.js";
 import { state, update, watch } from "../state.js";
 
 const REDRAW_SECONDS = 10;
@@ -32,7 +32,7 @@ export function mountTime() {
     const isPast = state.at != null && !state.drafting;
     document.body.classList.toggle("past", isPast);
     byId("past").hidden = !isPast;
-    fill(byId("past-time"), isPast && new Date(state.at).toLocaleString([], { hourCycle: "h23" }));
+    fill(byId("past-time"), isPast && dateAndTime(state.at));
     form.elements.moment.value = localInput(Date.parse(state.at) || Date.now());
   });
 }

@@ -36,6 +36,8 @@ export function mountUpload() {
     document.body.classList.toggle("drafting", state.drafting);
   });
   watch(["proposed"], copyRoles);
+  // The counts and warnings on show are those of the file without the chosen roles.
+  byId("choose-done").addEventListener("click", () => state.drafting && tryFile());
   byId("open-upload").onclick = () => openUpload();
   byId("upload-close").onclick = () => {
     update({ drafting: false, selected: null, camera: null, placement: null });
