@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from massbalance.model import exact_json, matching, valve_points, valves
-from massbalance.model.amounts import ABSENT
+from massbalance.model.amounts import ABSENT, UNLIMITED
 from massbalance.model.columns import Array, Columns, Flags, Positions, column_fields, from_column, is_empty
 from massbalance.model.diagnostics import Diagnostics
 from massbalance.model.draft import Draft
@@ -34,8 +34,8 @@ def replace_network(draft: Draft, old: Network, new: Network) -> None:
     nodes = matching.by_id(old.nodes.ids, new.nodes.ids)
     edges = matching.edges(old, new, nodes, diagnostics)
     before = list(old.records(VALVE))
-    _replace_parts(draft, NODE, old, new, nodes, np.zeros(len(new.nodes), np.bool_))
-    _replace_parts(draft, EDGE, old, new, edges, _have_other_ends(old, new, nodes, edges))
+    _replace_parts(draft, NODE, old, new, nodes, np.zeros(len(new.nodes), np.bool_), diagnostics)
+    _replace_parts(draft, EDGE, old, new, edges, _have_other_ends(old, new, nodes, edges), diagnostics)
     if stated is None or stated.has_valves:
         places = zip(new.valves.ids, new.valves.edge.tolist(), new.valves.node.tolist(), strict=True)
         _set_valves(draft, before, [Valve(id, edges.ids[edge], nodes.ids[node]) for id, edge, node in places])
@@ -75,9 +75,12 @@ def _have_other_ends(old: Network, new: Network, nodes: Match, edges: Match) -> 
     return differ
 
 
-def _replace_parts(draft: Draft, part: PartType[Any], old: Network, new: Network, match: Match, moved: Flags) -> None:
+def _replace_parts(
+    draft: Draft, part: PartType[Any], old: Network, new: Network, match: Match, moved: Flags, diagnostics: Diagnostics
+) -> None:
     """A part that has `moved` to other ends is removed and added."""
     before, after = old.columns(part), Columns(part, match.ids, _with_what_is_kept(part, old, new, match.positions))
+    _warn_of_losses(part, before, after, match.positions, diagnostics)
     stays = (match.positions != NEW) & ~moved
     staying = np.flatnonzero(stays)
     goes = np.ones(len(before), np.bool_)
@@ -95,6 +98,32 @@ def _replace_parts(draft: Draft, part: PartType[Any], old: Network, new: Network
                 written.setdefault(position, {})[field.name] = value
     for position in sorted(written):
         draft.write(part, match.ids[position], written[position])
+
+
+def _warn_of_losses(
+    part: PartType[Any], before: Columns[Any], after: Columns[Any], positions: Positions, diagnostics: Diagnostics
+) -> None:
+    """Of the failures and the limits that go. Each can raise the flow, and a file from elsewhere seldom means to."""
+    now = np.flatnonzero(positions != NEW)
+    then, was_broken = positions[now], _broken(before)
+    losses = {
+        f"failed {part.plural} are not in the upload, and their failures went with them": np.setdiff1d(
+            np.flatnonzero(was_broken), then
+        ),
+        f"the upload overruled the reported failures of {part.plural}": then[was_broken[then] & ~_broken(after)[now]],
+    }
+    for name in ("demand", "supply", "capacity") if part is NODE else ():
+        was_limited = ~np.isin(before.arrays[name][then], (ABSENT, UNLIMITED))
+        lifted = then[was_limited & (after.arrays[name][now] == UNLIMITED)]
+        losses[f"nodes had a {name}, which is now unlimited, as the upload gives none"] = lifted
+    for message, lost in losses.items():
+        for position in lost.tolist():
+            diagnostics.warn(message, quote(before.ids[position]))
+
+
+def _broken(columns: Columns[Any]) -> Flags:
+    broken: Flags = columns.arrays["failed"] & ~columns.arrays.get("standby", np.False_)
+    return broken
 
 
 def _with_what_is_kept(part: PartType[Any], old: Network, new: Network, positions: Positions) -> Mapping[str, Array]:

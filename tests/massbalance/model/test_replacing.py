@@ -161,3 +161,24 @@ def test_a_bad_event_in_a_table_is_named_by_its_line():
     with pytest.raises(InvalidEvent, match="line 3, edge 'b-a'"):
         flow.apply(massbalance.read_events(b"type,edge\nfail,a-b\nfail,b-a\n"))
     assert flow.max_flow == 1
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        (["b,a,1,,true"], "failed edges are not in the upload, and their failures went with them: 'a-b'"),
+        (["a,b,1,open,"], "the upload overruled the reported failures of edges: 'a-b'"),
+    ],
+)
+def test_a_failure_does_not_go_unnoticed(rows, warning):
+    flow = massbalance.solve(table("a,b,1"))
+    flow.fail(edge="a-b")
+    change = flow.replace(table(*rows, heading="from,to,capacity,status,two_way"))
+    assert (flow.max_flow, change.difference.warnings) == (1, (warning,))
+
+
+def test_a_demand_that_the_upload_lacks_does_not_go_unnoticed():
+    flow = massbalance.solve(table("a,b,9"))
+    flow.apply([{"type": "set_demand", "node": "b", "demand": 2}])
+    (warning,) = flow.replace(table("a,b,9")).difference.warnings
+    assert (flow.max_flow, warning) == (9, "nodes had a demand, which is now unlimited, as the upload gives none: 'b'")
