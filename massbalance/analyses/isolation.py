@@ -6,7 +6,7 @@ from typing import Annotated
 
 import numpy as np
 
-from massbalance.analyses.analysis import Analysis, Result, by_part, name_of, position_of, some_of
+from massbalance.analyses.analysis import Analysis, Result, by_part, name_of, position_of, some_of, stocked_sources
 from massbalance.analyses.segments import Segments, lack_of_valves
 from massbalance.flow.flow import Flow
 from massbalance.flow.plain_graph import connected_nodes
@@ -50,7 +50,9 @@ class Isolation(Analysis):
         shut = _without(flow, working)
         is_sink = (nodes.demand != ABSENT) & self._counted_sinks(network)
         cut_off = np.flatnonzero(is_sink & connected_nodes(network) & ~connected_nodes(shut.network))
-        inside = np.flatnonzero((segments.first[len(network.edges) :] == segment) & (nodes.supply > 0) & ~nodes.failed)
+        # A tank that the question leaves out would still drain into the segment.
+        feeds = ((nodes.supply > 0) | (stocked_sources(network) & self.without_stocks)) & ~nodes.failed
+        inside = np.flatnonzero((segments.first[len(network.edges) :] == segment) & feeds)
         warnings = lack_of_valves(network)
         if len(inside):
             sources = some_of([nodes.ids[source] for source in inside.tolist()])

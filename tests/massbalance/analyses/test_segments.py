@@ -95,3 +95,8 @@ def test_a_network_with_no_valves_is_said_to_have_none(type, parameters):
 def test_an_unknown_id_is_refused(parameters):
     with pytest.raises(InvalidAnalysis, match="names 'v9', but the network has no such"):
         analyze(solved(STREET), "isolation", **parameters)
+
+
+def test_a_tank_in_the_segment_has_to_be_stopped_even_if_its_stock_is_left_out():
+    flow = solved(STREET | {"sources": [{"node": "well", "stock": 5}]})
+    assert "stopped too: 'well'" in analyze(flow, "isolation", edge="feed", without_stocks=True)["warnings"][0]
