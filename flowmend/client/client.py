@@ -38,7 +38,7 @@ from flowmend.client.transport import Transport, pause_seconds, sendable
 from massbalance.model import exact_json
 
 T = TypeVar("T")
-Events = Mapping[str, Any] | Iterable[Mapping[str, Any]] | Path
+Events = Mapping[str, Any] | Iterable[Mapping[str, Any]] | str | Path
 """One event, or several that apply together, as the API takes them; or a file of them, such as a table."""
 Time = datetime | str
 
@@ -194,17 +194,20 @@ class Client:
         event = part_event("set_capacity", edge, node, note, occurred_at) | {"capacity": capacity}
         return self.apply(name, event, idempotency_key=idempotency_key)
 
-    def apply(self, name: str, events: Events, *, idempotency_key: str | None = None) -> Change:
-        """Send events as one revision, and wait until it is applied."""
-        return _result(self._run(_path(name, "events"), idempotency_key=idempotency_key, **_batch(events)), Change)
+    def apply(self, name: str, events: Events, *, idempotency_key: str | None = None, **options: object) -> Change:
+        """Send events as one revision, and wait until it is applied. `options` are for a table: `sheet` and so on."""
+        job = self._run(_path(name, "events"), idempotency_key=idempotency_key, **_batch(events, options))
+        return _result(job, Change)
 
-    def submit(self, name: str, events: Events, *, idempotency_key: str | None = None) -> Job:
+    def submit(self, name: str, events: Events, *, idempotency_key: str | None = None, **options: object) -> Job:
         """Send events as one revision, and return as soon as it is stored."""
-        return self._transport.post(_path(name, "events"), Job, idempotency_key=idempotency_key, **_batch(events))
+        return self._transport.post(
+            _path(name, "events"), Job, idempotency_key=idempotency_key, **_batch(events, options)
+        )
 
-    def what_if(self, name: str, events: Events) -> WhatIf:
+    def what_if(self, name: str, events: Events, **options: object) -> WhatIf:
         """What the events would do. The network is not changed."""
-        return _result(self._run(_path(name, "what-if"), **_batch(events)), WhatIf)
+        return _result(self._run(_path(name, "what-if"), **_batch(events, options)), WhatIf)
 
     def undo(self, name: str, revision: int, *, idempotency_key: str | None = None) -> Change:
         """Put back what a revision changed, in a new one."""
@@ -345,10 +348,12 @@ def part_event(
     return {name: value for name, value in fields.items() if value is not None}
 
 
-def _batch(events: Events) -> dict[str, Any]:
-    """The body of a request."""
-    if isinstance(events, Path):
-        return {"content": events.read_bytes()}
+def _batch(events: Events, options: Mapping[str, object]) -> dict[str, Any]:
+    """The body of a request, with its query."""
+    if isinstance(events, Path | str):
+        return {"content": Path(events).read_bytes(), "params": _form_fields(options)}
+    if options:
+        raise TypeError(f"unexpected keyword arguments, which only a file of events takes: {', '.join(options)}")
     return {"json": {"events": [events] if isinstance(events, Mapping) else list(events)}}
 
 

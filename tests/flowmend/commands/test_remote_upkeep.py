@@ -50,3 +50,9 @@ def test_the_client_passes_on_times_keys_and_warnings(client, name):
     assert "future" in first.warnings[0]
     with pytest.warns(UserWarning, match="faild"):
         assert len(list(client.edges(name, faild=True))) == 3
+
+
+def test_the_client_passes_on_a_tables_options(client, name, tmp_path):
+    (table := tmp_path / "works.csv").write_text("type;edge;capacity\nset_capacity;main;1.200\n")
+    client.apply(name, str(table), decimal_mark="comma")
+    assert next(client.edges(name, id="main")).capacity == 1200
