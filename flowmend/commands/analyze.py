@@ -11,11 +11,14 @@ from flowmend.commands.analysis_flags import WHAT_IF, Question, given_parameters
 from flowmend.commands.files import NetworkFile, plain_errors, progress, takes_network_file
 from flowmend.commands.outlook_flags import DateOrder, DemandFactors, OutageFile, Timezone, outlook_parameters
 from flowmend.commands.part_flags import Fail, FailNode, Repair, RepairNode, part_events
+from flowmend.commands.terminal import harmless
 from massbalance.flow.change import WhatIf
 from massbalance.model import exact_json
 from massbalance.model.errors import InvalidEvent
 
 commands = typer.Typer()
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
 
 @commands.command()
@@ -51,8 +54,8 @@ def analyze(
     parameters = given_parameters(question, flags | {"outages": outages, "demand_factors": demand_factors})
     with plain_errors():
         network = file.read()
-        parameters |= outlook_parameters(parameters, timezone, date_order)
-        changes = _read_events(events) if events else []
+        parameters |= outlook_parameters(parameters, timezone, date_order, network.unit)
+        changes = _read_events(events, network.unit) if events else []
         changes += part_events(network, "fail", fail, fail_node) + part_events(network, "repair", repair, repair_node)
         with progress(f"Analysing {len(network.edges):,} edges (the first run also compiles the engine)") as done:
             flow = massbalance.solve(network)
@@ -67,8 +70,13 @@ def analyze(
         analyze_display.show(question, result, network.unit, parameters.get("top"))
 
 
-def _read_events(path: Path) -> list[Any]:
-    """A list, or a body for the REST API."""
+def _read_events(path: Path, unit: str | None) -> list[Any]:
+    """A table, a list, or a body for the REST API."""
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        table = massbalance.read_events(path, unit=unit)
+        for warning in table.warnings:
+            typer.echo(f"warning: {harmless(warning)}", err=True)
+        return table
     content = exact_json.loads(path.read_bytes())
     if isinstance(content, dict):
         content = content["events"] if content.keys() == {"events"} else [content]

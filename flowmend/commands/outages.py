@@ -99,10 +99,11 @@ def outlook(
 ) -> None:
     """Show the flow over a period with the planned outages, and those that cost more together than apart."""
     flags = {"start": start, "end": end, "outages": outages, "demand_factors": demand_factors}
-    with plain_errors():
-        parameters = outlook_parameters(flags, timezone, date_order)
-    with connected(url, key) as client, progress("Working out the outlook"):
-        result, unit = client.analyze(name, "outlook", **parameters), client.network(name).unit
+    with plain_errors(), connected(url, key) as client:
+        unit = client.network(name).unit
+        parameters = outlook_parameters(flags, timezone, date_order, unit)
+        with progress("Working out the outlook"):
+            result = client.analyze(name, "outlook", **parameters)
     display.as_json(result) if json else analyze_display.show("outlook", result, unit, None)
 
 

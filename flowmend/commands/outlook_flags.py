@@ -26,7 +26,9 @@ DemandFactors = Annotated[
 ]
 
 
-def outlook_parameters(flags: Mapping[str, Any], timezone: str | None, date_order: str | None) -> dict[str, Any]:
+def outlook_parameters(
+    flags: Mapping[str, Any], timezone: str | None, date_order: str | None, unit: str | None
+) -> dict[str, Any]:
     """Those of these flags that were given, as a request has them. Raises InvalidInput."""
     clock = Clock.parse(timezone, date_order)
 
@@ -46,7 +48,7 @@ def outlook_parameters(flags: Mapping[str, Any], timezone: str | None, date_orde
     if flags.get("demand_factors"):
         parameters["demand_factors"] = list(map(demand_factor, flags["demand_factors"]))
     if flags.get("outages"):
-        plan = read_outages(flags["outages"].read_bytes(), timezone=timezone, date_order=date_order)
+        plan = read_outages(flags["outages"].read_bytes(), timezone=timezone, date_order=date_order, unit=unit)
         parameters["outages"] = [outage.to_dict() for outage in plan.outages]
         for warning in plan.warnings:
             typer.echo(f"warning: {harmless(warning)}", err=True)

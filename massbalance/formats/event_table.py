@@ -24,7 +24,8 @@ def read_events(file: File, *, limits: Limits = DEFAULT_LIMITS, **options: Any) 
     """Read a CSV file or a workbook, for `Flow.apply` or `Flow.what_if`, which then name a bad event by its line.
 
     An empty cell gives no field. A limit may be `unlimited`, and any number `null`. The `options` are `encoding`,
-    `delimiter`, `decimal_mark` and `sheet`. Raises InvalidInput.
+    `delimiter`, `decimal_mark`, `sheet` and the network's `unit`, which a heading may not contradict.
+    Raises InvalidInput.
     """
     listing = read_list(
         file,

@@ -9,18 +9,19 @@ from massbalance.formats.file_builder import FileBuilder
 from massbalance.formats.gis import geojson_reader, ogr_reader
 from massbalance.formats.opening import File, content
 from massbalance.formats.options import ReadOptions
-from massbalance.formats.syntax import cells
+from massbalance.formats.syntax import cells, units
 from massbalance.formats.tables import csv_reader, margins, xlsx
 from massbalance.formats.tables.headings import Heading, Roles, listed
 from massbalance.formats.tables.numerals import NumberColumn
 from massbalance.formats.tables.table import Records, Table
-from massbalance.formats.tables.vocabulary import squeeze, stem
+from massbalance.formats.tables.vocabulary import split_unit, squeeze, stem
 from massbalance.model.diagnostics import Place
-from massbalance.model.errors import Fault, InvalidInput, InvalidNetwork
+from massbalance.model.errors import Fault, InvalidInput, InvalidNetwork, quote
 from massbalance.model.limits import DEFAULT_LIMITS, Limits
 from massbalance.model.spellings import normalised
 
 _POINT_READERS = {"geojson": geojson_reader.layers, "gpkg": ogr_reader.geopackage, "shapefile": ogr_reader.shapefiles}
+_FLOWS = ("capacity", "supply", "demand")
 
 
 class Row(NamedTuple):
@@ -36,6 +37,8 @@ class Listing(NamedTuple):
     headings: list[str]
     rows: list[Row]
     warnings: tuple[str, ...]
+    brackets: dict[str, str]
+    """By key: what its heading has in brackets, if anything."""
 
 
 def read_list(
@@ -52,17 +55,22 @@ def read_list(
     `sought` gives each key the other headings that it goes by, as a Field does: `{"edge": "link pipe", "note": ""}`.
     The cells of `numbers` become Decimals, the word `unlimited`, or None for `null`; those of `flags` true or false,
     and all others text.
-    Of the `options`, `encoding`, `delimiter`, `decimal_mark` and `sheet` apply.
+    Of the `options`, `encoding`, `delimiter`, `decimal_mark` and `sheet` apply, and `unit`: that of the network,
+    which a heading of flows may not contradict.
     """
     builder, keys = FileBuilder(limits), {word: key for key in sought for word in (*sought[key].split(), squeeze(key))}
     try:
         chosen = ReadOptions.parse(options)
         table = _table(file, keys, chosen, builder)
-        rows = list(_rows(table, _roles(table.headings, keys), numbers, flags, chosen, builder))
+        roles = _roles(table.headings, keys)
+        brackets = {key: said for key, heading in roles.items() if (said := _in_brackets(heading.text))}
+        for key in filter(numbers.__contains__, brackets):
+            _check_unit(key, roles[key].text, brackets[key], chosen.unit, builder)
+        rows = list(_rows(table, roles, numbers, flags, chosen, builder))
         builder.raise_faults()
     except InvalidNetwork as error:
         raise InvalidInput(error.faults) from None
-    return Listing(table.headings, rows, builder.warnings)
+    return Listing(table.headings, rows, builder.warnings, brackets)
 
 
 def _table(file: File, keys: Mapping[str, str], options: ReadOptions, builder: FileBuilder) -> Table:
@@ -94,6 +102,29 @@ def _roles(headings: Sequence[str], keys: Mapping[str, str]) -> Roles:
                 )
             roles[key] = Heading(text, position)
     return roles
+
+
+def _in_brackets(heading: str) -> str | None:
+    """A percent sign needs none."""
+    return split_unit(heading)[1] or ("%" if "%" in heading else None)
+
+
+def _check_unit(key: str, heading: str, stated: str, unit: str | None, builder: FileBuilder) -> None:
+    """Nothing is converted, so numbers that are in another unit must not pass for those that were sought."""
+    column, is_flow = f"the column {quote(heading)}", key.endswith(_FLOWS)
+    if "%" in stated or squeeze(stated) in ("percent", "percentage", "pct"):
+        wanted = "the amount in the network's unit" if is_flow else "the number itself"
+        builder.refuse(Fault(f"{column} is a percentage; give {wanted}"))
+    elif key.endswith("_hours") and stated.lower() not in units.OF_HOURS:
+        builder.refuse(Fault(f"{column} is in {quote(stated)}, not in hours"))
+    elif key == "stock":
+        builder.warn("a stock is in flow times hours, and was not converted to that", quote(heading))
+    elif is_flow and units.plain(stated) != units.plain(unit or ""):
+        if unit and units.is_unit(stated):
+            advice = "nothing is converted; if they are the same, take the unit out of the heading"
+            builder.refuse(Fault(f"{column} is in {quote(stated)}, but the network is in {quote(unit)}, and {advice}"))
+        else:
+            builder.warn(f"{column} was taken as the {key} itself, in the network's unit; nothing was converted")
 
 
 def _rows(

@@ -5,7 +5,7 @@ from datetime import datetime, time, tzinfo
 from typing import Any, NamedTuple
 
 from massbalance.formats.lists import Listing, Row, read_list
-from massbalance.formats.syntax.times import DATE_ORDERS, read_time, zone_called
+from massbalance.formats.syntax.times import DATE_ORDERS, read_time, zone_called, zone_label_in
 from massbalance.formats.tables.headings import listed
 from massbalance.formats.tables.vocabulary import stem
 from massbalance.model import checks, exact_json
@@ -53,8 +53,8 @@ class Clock(NamedTuple):
         except ValueError as error:
             raise InvalidInput(Fault(str(error), "timezone")) from None
 
-    def read(self, text: str) -> datetime:
-        return read_time(text, self.zone, self.date_order)
+    def read(self, text: str, column_label: str | None = None) -> datetime:
+        return read_time(text, self.zone, self.date_order, column_label)
 
 
 def read_outages(
@@ -68,11 +68,11 @@ def read_outages(
     """The other `options` are those of `read_list`. Raises InvalidInput with the faults found, or LimitExceeded."""
     clock, rules = Clock.parse(timezone, date_order), Rules(limits=limits)
     if data.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] in (b"{", b"["):
-        written = _with_times(_of_json(exact_json.loads(data)), clock)
+        written = _with_times(_of_json(exact_json.loads(data)), clock, {})
         return Plan(parse_outages(written, rules), [])
     listing = read_list(data, _SOUGHT, numbers=["capacity"], limits=limits, **options)
     _check_headings(listing)
-    written = _with_times(((_of_row(row), row.at) for row in listing.rows if row.values), clock)
+    written = _with_times(((_of_row(row), row.at) for row in listing.rows if row.values), clock, _zone_labels(listing))
     return Plan(parse_outages(written, rules), [*listing.warnings, *_warnings(listing, written)])
 
 
@@ -85,9 +85,6 @@ def _of_json(content: Any) -> Listed:
 
 
 def _check_headings(listing: Listing) -> None:
-    for heading in listing.headings:
-        if "%" in heading and stem(heading) in ("capacity", *_SOUGHT["capacity"].split()):
-            raise InvalidInput(f"the column {quote(heading)} is a percentage; give what is left in the network's unit")
     filled = {key.removesuffix("_time") for row in listing.rows for key in row.values}
     lacking = [name for name in ("edge or node", *_BOUNDS) if filled.isdisjoint(name.split())]
     if lacking and (listing.rows or not {"start", "end"} <= set(map(stem, listing.headings))):
@@ -95,6 +92,13 @@ def _check_headings(listing: Listing) -> None:
             f"the table needs a filled column headed {', and one headed '.join(lacking)}, "
             f"and has {listed(listing.headings)}"
         )
+
+
+def _zone_labels(listing: Listing) -> dict[str, str | None]:
+    """By bound, the zone that its heading names, as `Start (UTC)` does. If only one has any, it holds for both."""
+    remarks = (" ".join(listing.brackets.get(key, "") for key in (f"{bound}_time", bound)) for bound in _BOUNDS)
+    start, end = map(zone_label_in, remarks)
+    return {"start": start or end, "end": end or start}
 
 
 def _of_row(row: Row) -> dict[str, Any]:
@@ -109,7 +113,7 @@ def _of_row(row: Row) -> dict[str, Any]:
     return fields
 
 
-def _with_times(written: Listed, clock: Clock) -> list[tuple[Any, Place]]:
+def _with_times(written: Listed, clock: Clock, labels: Mapping[str, str | None]) -> list[tuple[Any, Place]]:
     """With times in place of their text."""
     outages: list[tuple[Any, Place]] = list(written)
     faults: list[Fault] = []
@@ -117,7 +121,7 @@ def _with_times(written: Listed, clock: Clock) -> list[tuple[Any, Place]]:
         for bound in _BOUNDS:
             if isinstance(fields, dict) and isinstance(fields.get(bound), str):
                 try:
-                    fields[bound] = clock.read(fields[bound])
+                    fields[bound] = clock.read(fields[bound], labels.get(bound))
                 except ValueError as error:
                     faults.append(located(Fault(str(error), bound), at))
         if len(faults) >= checks.MAX_FAULTS:

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from massbalance.formats.lists import read_list
 from massbalance.formats.opening import File
+from massbalance.formats.tables.headings import listed
+from massbalance.formats.tables.vocabulary import NOT_WORKING, STATUS, WORKING, stem
 from massbalance.model.diagnostics import Diagnostics, Place
 from massbalance.model.errors import Fault, InvalidNetwork, LimitExceeded
 from massbalance.model.fields import shape_of
@@ -14,6 +16,8 @@ from massbalance.model.limits import DEFAULT_LIMITS, Limits
 from massbalance.model.parts import NODE, VALVE
 
 FIELDS = [replace(field, required=False) for field in (*VALVE.fields.values(), NODE.fields["x"], NODE.fields["y"])]
+
+_STATES = f"{WORKING} {NOT_WORKING} {STATUS}".split()
 
 
 class ValveList(NamedTuple):
@@ -33,7 +37,10 @@ def from_file(file: File, limits: Limits = DEFAULT_LIMITS, **options: Any) -> Va
     listing = read_list(file, sought, numbers=("x", "y"), limits=limits, **options)
     if not listing.rows:  # Or any stray text would take every valve away.
         raise InvalidNetwork('the file lists no valve; to remove them all, send {"valves": []}')
-    return ValveList(_checked(((row.values, row.at) for row in listing.rows), limits), listing.warnings)
+    warnings = listing.warnings
+    if states := [heading for heading in listing.headings if stem(heading) in _STATES]:
+        warnings += (f"all valves count as open, whatever is under {listed(states)}; put a shut edge on standby",)
+    return ValveList(_checked(((row.values, row.at) for row in listing.rows), limits), warnings)
 
 
 def _checked(given: Iterable[tuple[object, Place]], limits: Limits) -> list[tuple[dict[str, Any], Place]]:

@@ -26,8 +26,9 @@ class PlacedEvents(list[dict[str, Any]]):
 def parse_events(events: Iterable[object], rules: Rules) -> list[Event]:
     """Raises InvalidEvent with every fault found. Whether the ids exist is for `apply_events` to say."""
     readers, parsed, faults = _readers(rules), [], list[Fault]()
+    places = events.places if isinstance(events, PlacedEvents) else ()
     for index, given in enumerate(events):
-        at = events.places[index] if isinstance(events, PlacedEvents) else f"events[{index}]"
+        at = places[index] if index < len(places) else f"events[{index}]"
         try:
             parsed.append(_reader_for(given, readers).read(given, at))
         except InvalidEvent as error:

@@ -4,6 +4,7 @@ Like the readers of other cells, these raise ValueError with words that follow t
 """
 
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -20,6 +21,9 @@ _DATE = rf"(?:{_PIECE}[-/., ]+{_PIECE}[-/., ]+([0-9]{{1,4}})\.?|([0-9]{{4}})([0-
 _CLOCK = r"([0-9]{1,2})(?:[:.h]?([0-9]{2})(?:[:.]?([0-9]{2})(?:[.,]([0-9]{1,9}))?)?)? ?(?:([ap])\.?m\b\.?)?"
 _WRITTEN = re.compile(rf"{_WEEKDAY}{_DATE}(?:(?:t|,? (?:at )?){_CLOCK})? ?([-+a-z]\S*)?", re.IGNORECASE | re.ASCII)
 _OFFSET = re.compile(r"(?:utc|gmt)?([-+])([01]?[0-9]):?([0-5][0-9])?", re.IGNORECASE)
+_ABBREVIATION = re.compile(r"[A-Z]{2,3}[TZ]")
+_PART_OF_A_DAY = re.compile(r" 0\.[0-9]")
+"""How a spreadsheet shows a time of day in a cell with no format: 0.25 is 06:00."""
 
 
 def zone_called(name: str) -> tzinfo:
@@ -34,10 +38,24 @@ def zone_called(name: str) -> tzinfo:
         raise ValueError(f"is {quote(name)}, not a time zone such as UTC, Europe/Berlin or +01:00") from None
 
 
-def read_time(cell: str, zone: tzinfo | None, date_order: str | None) -> datetime:
-    """`zone` is for a time that states none, and `date_order` for a date in digits whose year does not come first."""
+def zone_label_in(remark: str) -> str | None:
+    """The word that stands for a zone in a remark such as `hh:mm, UTC`."""
+    for word in remark.replace(",", " ").split():
+        with suppress(ValueError):
+            if _ABBREVIATION.fullmatch(word) or zone_called(word):
+                return word
+    return None
+
+
+def read_time(cell: str, zone: tzinfo | None, date_order: str | None, column_label: str | None = None) -> datetime:
+    """`zone` is for a time that states none, and `date_order` for a date in digits whose year does not come first.
+
+    A zone that the column's heading names counts as if it followed each time that has none of its own.
+    """
     text = " ".join(normalised(cell).split())
     written = _WRITTEN.fullmatch(text) if len(text) <= _LONGEST else None
+    if _PART_OF_A_DAY.search(text):
+        raise ValueError(f"is {quote(cell)}, which may end in a fraction of a day; write the time of day as 06:00")
     if written is None:
         is_number = text.replace(".", "", 1).replace(",", "", 1).isdecimal()
         advice = "a bare number; format the cell as a date" if is_number else "not a time such as 2027-03-01 06:00"
@@ -46,7 +64,7 @@ def read_time(cell: str, zone: tzinfo | None, date_order: str | None) -> datetim
     try:
         day = _date([piece for piece in pieces if piece], date_order)
         local = datetime.combine(day, time()) + _since_midnight(hour, minute, second, fraction, half)
-        return _in_zone(local, label, zone)
+        return _in_zone(local, label or column_label, zone)
     except (ValueError, OverflowError) as error:
         raise ValueError(f"is {quote(cell)}, {error}") from None
 

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+OF_HOURS = ("h", "hr", "hrs", "hour", "hours")
+
 _NAMED = (
     r"[kmgt]?wh?|mva|[kmgt]?bps|gp[mhd]|i?mgd|cf[smd]|lp[smh]|mld|cm[hds]|afd|[mb]cmd?|m*scf[dhm]|bpd|bbl|[ns]?m3[hds]?"
     r"|vp[hd]|pcu|veh|vehicles|cars|units|t|tons|tonnes|kg"

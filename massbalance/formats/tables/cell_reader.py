@@ -24,7 +24,6 @@ NO_WAY = -1
 
 _DITTO_MARKS = frozenset({'"', "''", '""', "\u201d", "\u201c", "\u201e", "\u3003", '-"-', "ditto", "Ditto", "do."})
 _FLOWS = ("capacity", "supply", "demand")
-_HOURS = ("h", "hr", "hrs", "hour", "hours")
 
 
 class CellReader:
@@ -61,7 +60,7 @@ class CellReader:
         """Take the units that the headings, or the row under them, give."""
         for role in self._numbers:
             heading, unit, kind = self._roles[role].text, self._column_unit(role), self._fields[role].kind
-            if unit and kind is HOURS and unit.lower() not in _HOURS and not self._roles[role].is_named:
+            if unit and kind is HOURS and unit.lower() not in units.OF_HOURS and not self._roles[role].is_named:
                 self._builder.refuse(Fault(f"is in {quote(unit)}, not in hours", heading))
             if unit and role.endswith("stock"):
                 self._builder.warn("a stock is in flow times hours, and was not converted to that", quote(heading))

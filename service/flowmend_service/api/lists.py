@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 from fastapi import Request
 
 from flowmend_service.api import inputs, upload
+from flowmend_service.api.context import Context
 from flowmend_service.errors import InvalidRequest
 from flowmend_service.settings import Settings
+from flowmend_service.store import networks
 from massbalance.formats import valve_list
 from massbalance.formats.event_table import read_events
 from massbalance.formats.valve_list import ValveList
@@ -28,9 +30,16 @@ class Body(NamedTuple):
         received.files["file"].seek(0)
         return cls(received.files["file"].read(), _for_tables(received.options))
 
-    def events(self, settings: Settings) -> list[Any]:
+    def unit(self, context: Context, name: str) -> str | None:
+        """The network's, for a table's headings to be held against. JSON has no use for it."""
+        if _JSON.match(self.data):
+            return None
+        with context.database.look() as connection:
+            return networks.describe(connection, networks.find(connection, name)).unit
+
+    def events(self, settings: Settings, unit: str | None) -> list[Any]:
         if not _JSON.match(self.data):
-            return read_events(self.data, limits=settings.limits, **self.options)
+            return read_events(self.data, limits=settings.limits, unit=unit, **self.options)
         body = inputs.json_object(self.data, settings)
         if "events" not in body:
             return [body]

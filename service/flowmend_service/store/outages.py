@@ -5,7 +5,7 @@ Whoever writes them holds the network's lock, so the checks of ids and of the li
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, delete, func, insert, literal, select, tuple_
 
@@ -23,6 +23,11 @@ from massbalance.model.outages import Outage
 from massbalance.model.spellings import other_spellings
 
 _ROWS = select(*outages.c[Outage._fields]).order_by(outages.c.start, outages.c.id)
+
+
+class Flagged(NamedTuple):
+    outage: Outage
+    part_missing: bool
 
 
 def page(
@@ -43,7 +48,12 @@ def page(
     return list(map(Outage._make, connection.execute(query)))
 
 
-def spelt_parts(connection: Connection, head: Head, listed: Iterable[Outage]) -> dict[Key, str]:
+def flagged(connection: Connection, head: Head, listed: Collection[Outage]) -> list[Flagged]:
+    present = _spelt_parts(connection, head, listed)
+    return [Flagged(outage, outage.part not in present) for outage in listed]
+
+
+def _spelt_parts(connection: Connection, head: Head, listed: Iterable[Outage]) -> dict[Key, str]:
     """Of the parts that they name, those that the network has now, each with its id as the network spells it."""
     named, found = {outage.part for outage in listed}, {}
     for stored in (EDGES, NODES):
@@ -56,7 +66,7 @@ def spelt_parts(connection: Connection, head: Head, listed: Iterable[Outage]) ->
     return found
 
 
-def add(database: Database, name: str, given: Mapping[Outage, Place], most: int, *, replace: bool) -> list[Outage]:
+def add(database: Database, name: str, given: Mapping[Outage, Place], most: int, *, replace: bool) -> list[Flagged]:
     """Store them all or none. One that is stored already is left, so a request may be repeated."""
     with database.write() as connection:
         head = networks.find(connection, name, lock=True)
@@ -76,16 +86,16 @@ def add(database: Database, name: str, given: Mapping[Outage, Place], most: int,
         if new and len(new) + connection.execute(select(func.count()).where(own)).scalar_one() > most:
             raise LimitExceeded(f"the network would have more than the limit of {most} outages (FLOWMEND_MAX_OUTAGES)")
         _insert(connection, head, new)
-    return list(checked)
+        return flagged(connection, head, checked)
 
 
-def change(database: Database, name: str, outage: Outage) -> Outage:
+def change(database: Database, name: str, outage: Outage) -> Flagged:
     with database.write() as connection:
         head = networks.find(connection, name, lock=True)
-        _delete(connection, head, outage.id)
         (checked,) = _checked(connection, head, {outage: None})
+        _delete(connection, head, outage.id)
         _insert(connection, head, [checked])
-    return checked
+        return flagged(connection, head, [checked])[0]
 
 
 def remove(database: Database, name: str, id: str) -> None:
@@ -94,14 +104,18 @@ def remove(database: Database, name: str, id: str) -> None:
 
 
 def _checked(connection: Connection, head: Head, given: Mapping[Outage, Place]) -> dict[Outage, Place]:
-    """With their parts spelt as the network has them."""
+    """With their parts spelt as the network has them. One that is stored may go on naming a part that has gone."""
     head.readable()
-    spelt, checked, faults = spelt_parts(connection, head, given), dict[Outage, Place](), []
+    spelt, checked, faults = _spelt_parts(connection, head, given), dict[Outage, Place](), []
+    without_part = [outage.id for outage in given if outage.part not in spelt]
+    planned = {outage.id: outage.part for outage in _with_ids(connection, head, without_part)}
     for outage, at in given.items():
         part, id = outage.part
         if outage.part in spelt:
             renamed: dict[str, Any] = {part.name: spelt[outage.part]}
             checked[outage._replace(**renamed)] = at
+        elif planned.get(outage.id) == outage.part:
+            checked[outage] = at
         else:
             faults.append(located(Fault(f"is {quote(id)}, but the network has no such {part.name}", part.name), at))
     if faults:

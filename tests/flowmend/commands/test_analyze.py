@@ -103,6 +103,11 @@ def test_a_what_if_takes_any_events_from_a_file(analyze, tmp_path, wrap):
     assert {row["id"]: row["flow"] for row in result["flows"]} == {"main": 8, "narrow": 8}
 
 
+def test_a_what_if_takes_a_table_of_events_beside_its_flags(analyze, tmp_path):
+    (table := tmp_path / "events.csv").write_text("type,edge,capacity\nset_capacity,narrow,8\n")
+    assert json.loads(analyze("--events", table, "--fail", "bypass", "--json").stdout)["max_flow"] == 8
+
+
 def test_a_long_ranking_is_cut_short_unless_top_asks_for_more(analyze):
     document = pipes(*((f"p{n}", "s", "t", n + 1) for n in range(30)))
     assert lines(analyze(document=document))[-2:] == ["p10 11 454", "and 10 more (--json lists them all)"]

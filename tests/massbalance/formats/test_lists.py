@@ -3,7 +3,8 @@ from decimal import Decimal
 
 import pytest
 
-from massbalance import InvalidInput
+from massbalance import InvalidInput, read_events
+from massbalance.formats import valve_list
 from massbalance.formats.lists import read_list
 from tests.massbalance.formats.support import sample, workbook
 
@@ -60,3 +61,35 @@ def test_every_bad_cell_is_refused_by_its_line():
 def test_what_is_no_such_list_is_refused(file, cause):
     with pytest.raises(InvalidInput, match=cause):
         outages(file)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cause"),
+    [
+        ("demand (MWh/d)", "is in 'MWh/d', but the network is in 'GWh/d'"),
+        ("demand (%)", "is a percentage"),
+        ("demand %", "is a percentage"),
+        ("mttr_hours (days)", "not in hours"),
+    ],
+)
+def test_numbers_in_another_unit_are_refused(heading, cause):
+    with pytest.raises(InvalidInput, match=cause):
+        read_events(f"type,node,{heading}\nupdate,city,2\n".encode(), unit="GWh/d")
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit", "warnings"),
+    [
+        ("demand (m³ per hour)", "m3/h", 0),
+        ("mttr_hours (h)", None, 0),
+        ("demand (m3/h)", None, 1),
+        ("capacity (reduction)", "m3/h", 1),
+        ("stock (m3)", "m3/h", 1),
+    ],
+)
+def test_brackets_that_cannot_be_checked_get_a_warning(heading, unit, warnings):
+    assert len(read_events(f"type,node,{heading}\nupdate,city,2\n".encode(), unit=unit).warnings) == warnings
+
+
+def test_a_table_of_valves_is_told_that_their_states_do_not_count():
+    assert "count as open" in valve_list.from_file(b"link,node,Status\np1,hub,closed\n").warnings[0]

@@ -66,6 +66,7 @@ def test_an_hour_that_comes_twice_is_settled_by_its_abbreviation():
         ("2027-03-01 18:61Z", {}, "no such time of day"),
         ("0001-01-01 00:00+05:00", {}, "out of range"),
         ("46447.75", {"timezone": "UTC"}, "format the cell as a date"),
+        ("2027-03-01 0.25", {"timezone": "UTC"}, "fraction of a day"),
         ("next week", {"timezone": "UTC"}, "not a time"),
     ],
 )
@@ -98,6 +99,7 @@ def test_a_workbook_may_have_a_title_and_its_dates_and_times_apart():
     [
         ("edge,start,end,capacity (%)\np1,2027-03-01,2027-03-02,50", "is a percentage"),
         ("edge,start,end,capacity\np1,2027-03-01,2027-03-02,50%", "line 2: capacity"),
+        ("edge,start (CET),end\np1,2027-03-01,2027-03-02", "line 2: start .* does not have 'CET'"),
         ("asset,start,end\np1,2027-03-01,2027-03-02", "column headed edge or node, and has 'asset'"),
         ("edge,start,end\np1,2027-03-01,2027-03-02\np1,2027-03-01,", "line 3: end is missing"),
         ("edge,start,end\np1,2027-03-01,2027-03-01", "line 2: end is .* not after the start"),
@@ -106,3 +108,17 @@ def test_a_workbook_may_have_a_title_and_its_dates_and_times_apart():
 def test_a_table_that_would_mislead_is_refused(table, cause):
     with pytest.raises(InvalidInput, match=cause):
         read_outages(table.encode(), timezone="UTC")
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("start (UTC),end (UTC)", "2027-03-01 18:00,2027-03-01 19:00"),
+        ("start (UTC+1),end", "2027-03-01 19:00,2027-03-01 20:00"),
+        ("start,start time (hh:mm Europe/Berlin),end", "2027-03-01,19:00,2027-03-01T19:00Z"),
+        ("start (local time),end (YYYY/MM/DD)", "2027-03-01 13:00,2027-03-01 14:00"),
+    ],
+)
+def test_a_zone_in_a_heading_counts_before_the_option(headings, cells):
+    (outage,) = read_outages(f"edge,{headings}\np1,{cells}\n".encode(), timezone="America/New_York").outages
+    assert (outage.start, outage.end) == (SIX_IN_THE_EVENING, SIX_IN_THE_EVENING.replace(hour=19))

@@ -112,3 +112,29 @@ def test_a_network_holds_no_more_than_the_limit(make_rig):
 def test_nothing_is_stored_if_an_option_cannot_be_followed(lite, query):
     refusal(plan(lite, outage("a"), query=query), 422, "invalid-request")
     assert ids(lite) == []
+
+
+def test_a_flagged_outage_can_be_sent_again_and_changed(town):
+    decoded(plan(town, outage("a")), 201)
+    town.run({"type": "remove_edge", "edge": "main"})
+    for query in ("", "?replace=true"):
+        stored = decoded(plan(town, outage("a"), outage("b", "spur"), query=query), 201)
+        assert ([row["part_missing"] for row in stored["items"]], "'a'" in stored["warnings"][0]) == (
+            [True, False],
+            True,
+        )
+    assert decoded(town.client.put(f"{PATH}/outages/a", json=outage("a", day=9)))["part_missing"]
+    refusal(plan(town, outage("c")), 422, "invalid-request")
+    assert ids(town) == ["b", "a"]
+
+
+@pytest.mark.parametrize(
+    ("route", "table"),
+    [
+        ("outages", "edge,start,end,capacity (l/s)\nmain,2027-03-01T06:00Z,2027-03-02T06:00Z,5"),
+        ("events", "type,node,demand (l/s)\nset_demand,city,5"),
+    ],
+)
+def test_a_table_in_another_unit_than_the_networks_is_refused(lite, route, table):
+    assert "the network is in 'm3/h'" in decoded(lite.client.post(f"{PATH}/{route}", content=table), 422)["detail"]
+    assert lite.client.post(f"{PATH}/{route}", content=table.replace("l/s", "m3/h")).is_success

@@ -63,7 +63,11 @@ async def _submit(submission: Submission, kind: JobKind) -> Response:
     body = await lists.small_body(submission.request, settings)
 
     def accept() -> Job:
-        content = inputs.json_object(body.data, settings) if kind == JobKind.ANALYSIS else body.events(settings)
+        content = (
+            inputs.json_object(body.data, settings)
+            if kind == JobKind.ANALYSIS
+            else body.events(settings, body.unit(submission.context, submission.name))
+        )
         return intake.accept(database, settings, submission.name, kind, content, submission.origin([kind, content]))
 
     return await submission.reply(await submission.store(accept))

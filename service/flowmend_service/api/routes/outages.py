@@ -15,6 +15,7 @@ from flowmend_service.api.route_options import json_reply, route
 from flowmend_service.api.upload import Received, receive
 from flowmend_service.store import networks, outages
 from flowmend_service.store.keys import Role
+from massbalance.analyses.analysis import some_of
 from massbalance.formats.outages import TIME_OPTIONS, read_outages
 from massbalance.model import checks
 from massbalance.model.errors import Fault, InvalidInput, quote
@@ -52,9 +53,12 @@ def _store(context: Context, name: str, received: Received) -> schemas.StoredOut
     if (replace := options.get("replace", "false").lower()) not in ("true", "false"):
         raise InvalidInput(Fault(f"is {quote(replace)}, not true or false", "replace"))
     times = {option: options[option] for option in TIME_OPTIONS if option in options}
-    plan = read_outages(body.data, limits=settings.limits, **times, **body.options)
+    plan = read_outages(body.data, limits=settings.limits, unit=body.unit(context, name), **times, **body.options)
     stored = outages.add(context.database, name, plan.outages, settings.max_outages, replace=replace == "true")
-    return {"items": list(map(_row, stored)), "warnings": plan.warnings}
+    warnings = list(plan.warnings)
+    if gone := [each.outage.id for each in stored if each.part_missing]:
+        warnings.append(f"outages whose parts are no longer in the network were kept: {some_of(gone)}")
+    return {"items": list(map(_row, stored)), "warnings": warnings}
 
 
 @router.get(
@@ -82,8 +86,7 @@ def list_outages(
     with context.database.read() as connection:
         head = networks.find(connection, name)
         found = outages.page(connection, head, *wanted, limit + 1)
-        present = outages.spelt_parts(connection, head, found)
-    items = [_row(outage, part_missing=outage.part not in present) for outage in found[:limit]]
+        items = list(map(_row, outages.flagged(connection, head, found[:limit])))
     return Json(schemas.OutagePage(items=items, next=_cursor(found[limit - 1]) if found[limit:] else None))
 
 
@@ -116,8 +119,8 @@ def remove_outage(context: Shared, name: inputs.Name, id: OutageId) -> Response:
     return Response(status_code=204)
 
 
-def _row(outage: Outage, *, part_missing: bool = False) -> schemas.Outage:
-    return cast(schemas.Outage, outage.to_dict() | {"part_missing": part_missing})
+def _row(stored: outages.Flagged) -> schemas.Outage:
+    return cast(schemas.Outage, stored.outage.to_dict() | {"part_missing": stored.part_missing})
 
 
 def _time(name: str, text: str | None) -> datetime | None:
