@@ -103,7 +103,7 @@ def _replace_parts(
 def _warn_of_losses(
     part: PartType[Any], before: Columns[Any], after: Columns[Any], positions: Positions, diagnostics: Diagnostics
 ) -> None:
-    """Of the failures and the limits that go. Each can raise the flow, and a file from elsewhere seldom means to."""
+    """Of the failures, limits and attributes that go, which a file from elsewhere seldom means to take away."""
     now = np.flatnonzero(positions != NEW)
     then, was_broken = positions[now], _broken(before)
     losses = {
@@ -116,6 +116,8 @@ def _warn_of_losses(
         was_limited = ~np.isin(before.arrays[name][then], (ABSENT, UNLIMITED))
         lifted = then[was_limited & (after.arrays[name][now] == UNLIMITED)]
         losses[f"nodes had a {name}, which is now unlimited, as the upload gives none"] = lifted
+    described = then[before.arrays["attributes"][then].astype(bool) & ~after.arrays["attributes"][now].astype(bool)]
+    losses[f"{part.plural} lost their attributes, as the upload gives none"] = described
     for message, lost in losses.items():
         for position in lost.tolist():
             diagnostics.warn(message, quote(before.ids[position]))

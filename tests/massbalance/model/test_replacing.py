@@ -182,3 +182,8 @@ def test_a_demand_that_the_upload_lacks_does_not_go_unnoticed():
     flow.apply([{"type": "set_demand", "node": "b", "demand": 2}])
     (warning,) = flow.replace(table("a,b,9")).difference.warnings
     assert (flow.max_flow, warning) == (9, "nodes had a demand, which is now unlimited, as the upload gives none: 'b'")
+
+
+def test_attributes_that_the_upload_lacks_do_not_go_unnoticed():
+    change = massbalance.solve(table("a,b,9,clay", heading="from,to,capacity,material")).replace(table("a,b,9"))
+    assert change.difference.warnings == ("edges lost their attributes, as the upload gives none: 'a-b'",)
