@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 import massbalance
 from benchmarks import peers
 from benchmarks.timing import duration, figure, print_table, side_by_side
-from massbalance import Flow, Network
+from massbalance import Change, Flow, Network
 from massbalance.model.amounts import from_units
 
 MOST_DOWN = 10
@@ -47,26 +47,37 @@ def run(networks: Sequence[Network], events: int, with_others: bool = False) -> 
     print_table(f"Streams of {events:,} events", headings, streams)
 
 
-def stream(network: Network, pool: str, events: int, seed: int = 1) -> Stream:
-    """Fail edges drawn from the pool as it is at that moment, and repair them, then prove the final state."""
-    flow, dice, down = massbalance.solve(network), random.Random(seed), list[str]()
+def stream(network: Network, pool: str, events: int) -> Stream:
+    """Time the events one after another, as OR-Tools' solves are, then prove the final state."""
+    chosen, flow, result = _events(network, pool, events), massbalance.solve(network), Stream([], [])
     flow.repair(edge=network.edges.ids[int(np.argmin(network.edges.failed))])  # Builds the index of ids.
-    result = Stream([], [])
-    for _ in range(events):
-        candidates = np.flatnonzero(POOLS[pool](flow))
-        if down and (len(down) == MOST_DOWN or dice.random() < 0.5 or not len(candidates)):
-            call, edge = flow.repair, down.pop(dice.randrange(len(down)))
-        else:
-            call, edge = flow.fail, network.edges.ids[dice.choice(candidates) if len(candidates) else 0]
-            down.append(edge)
+    for call, edge in chosen:
         began = perf_counter()
-        change = call(edge=edge)
+        change = call(flow, edge=edge)
         result.seconds.append(perf_counter() - began)
         result.visits.append(change.nodes_visited)
     massbalance.check(flow)
     if from_units(peers.ortools(peers.arcs_of(flow.network)), network.decimals) != flow.max_flow:
         raise massbalance.WrongFlow(f"OR-Tools finds another value for {network.name}")
     return result
+
+
+def _events(network: Network, pool: str, count: int) -> list[tuple[Callable[..., Change], str]]:
+    """Failures of edges drawn from the pool as it is at that moment, and their repairs.
+
+    Each draw passes over all edges and so empties the processor's caches, which is why they are made beforehand.
+    """
+    flow, dice, down = massbalance.solve(network), random.Random(1), list[str]()
+    events: list[tuple[Callable[..., Change], str]] = []
+    for _ in range(count):
+        candidates = np.flatnonzero(POOLS[pool](flow))
+        if down and (len(down) == MOST_DOWN or dice.random() < 0.5 or not len(candidates)):
+            events.append((Flow.repair, down.pop(dice.randrange(len(down)))))
+        else:
+            down.append(network.edges.ids[dice.choice(candidates) if len(candidates) else 0])
+            events.append((Flow.fail, down[-1]))
+        events[-1][0](flow, edge=events[-1][1])
+    return events
 
 
 def _time_peer(peer: Callable[[peers.Arcs], int], arcs: peers.Arcs) -> str:

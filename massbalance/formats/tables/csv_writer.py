@@ -126,16 +126,20 @@ def _texts(field: Field, values: Sequence[Any], decimals: int) -> Texts:
 
 
 def _amounts(units: Sequence[int], decimals: int, *, is_limit: bool = True) -> Texts:
-    distinct = np.array(list(set(units)), np.int64)
+    amounts = np.array(units, np.int64)
     # A float has room for 15 digits, and prints those without an exponent from 0.0001 up.
-    floats = distinct / 10**decimals
-    fits = (np.abs(distinct) < 10**15) & (np.abs(floats) >= 1e-4)
-    printed = "\0".join([*map(repr, floats[fits].tolist()), ""]).replace(".0\0", "\0").split("\0")
-    texts = dict(zip(distinct[fits].tolist(), printed, strict=False))
-    texts |= {amount: flat.text(from_units(amount, decimals)) for amount in distinct[~fits].tolist()}
-    if is_limit:
-        texts |= {ABSENT: "", UNLIMITED: "unlimited"}
-    return list(map(texts.__getitem__, units))
+    floats = amounts / 10**decimals
+    texts = _printed(floats.tolist()).replace(".0,", ",").split(",")[:-1]
+    words = {ABSENT: "", UNLIMITED: "unlimited"} if is_limit else {}
+    unfit = (np.abs(amounts) >= 10**15) | ((np.abs(floats) < 1e-4) & (amounts != 0)) | (is_limit & (amounts == ABSENT))
+    for index in np.flatnonzero(unfit).tolist():
+        texts[index] = words[units[index]] if units[index] in words else flat.text(from_units(units[index], decimals))
+    return texts
+
+
+def _printed(floats: Sequence[float]) -> str:
+    """Each with the digits of its `repr`, and a comma after it. The JSON encoder is ten times as fast."""
+    return f"{exact_json.dumps(floats)[1:-1].decode()},"
 
 
 def _cells(values: Sequence[Any]) -> Texts:
@@ -144,8 +148,10 @@ def _cells(values: Sequence[Any]) -> Texts:
         return [""] * len(values)
     if types == {str} and _are_plain(values):
         return values
-    if types == {float} or types == {bool}:
-        return list(map(repr if float in types else _FLAGS.__getitem__, values))
+    if types == {float}:
+        return _printed(values).split(",")[:-1]
+    if types == {bool}:
+        return list(map(_FLAGS.__getitem__, values))
     return list(map(_cell, values))
 
 

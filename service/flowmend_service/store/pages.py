@@ -135,11 +135,13 @@ class Pages:
 
 def with_results(stored: Stored[Record], rows: Rows, packed: results.Packed) -> list[tuple[int, Record]]:
     """Each row's ordinal, and its record."""
-    if stored.part not in packed:
-        return [(row[0], stored.decode(row[1:])) for row in rows]
-    own = results.of_parts(packed[stored.part], np.array([row[0] for row in rows], np.int64))
-    values = own[list(results.OF_RECORD[stored.part])].tolist()
-    return [(row[0], stored.decode(row[1:] + more)) for row, more in zip(rows, values, strict=True)]
+    if not rows:
+        return []
+    ordinals, *columns = zip(*rows, strict=True)
+    if stored.part in packed:
+        own = results.of_parts(packed[stored.part], np.array(ordinals, np.int64))
+        columns += [own[name].tolist() for name in results.OF_RECORD[stored.part]]
+    return list(zip(ordinals, stored.decode_columns(columns), strict=True))
 
 
 def _of_results(wanted: Filter) -> list[tuple[str, bool]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any, Generic, TypeVar
 
 import msgspec
@@ -40,12 +40,18 @@ class Stored(Generic[Record]):
         return values  # type: ignore[no-any-return]
 
     def decode(self, row: Sequence[Any]) -> Record:
-        """The record's results may follow the row's values."""
         values = list(row)
         for index, read in self._as_json:
             if values[index] is not None:
                 values[index] = read(values[index])
         return self.part.record(*values)
+
+    def decode_columns(self, columns: list[Sequence[Any]]) -> Iterator[Record]:
+        """Like `decode` of many rows, and quicker. The columns are those of all the fields, then of all the results."""
+        for index, read in self._as_json:
+            if any(columns[index]):
+                columns[index] = [value and read(value) for value in columns[index]]
+        return map(tuple.__new__, repeat(self.part.record), zip(*columns, strict=True))
 
 
 def json_reader(field: Field, type: Any) -> Callable[[bytes | str], Any]:
