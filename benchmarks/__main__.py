@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from benchmarks import analyses, cases, engine, layout, paper, planning, service, shares, worst_case
+from benchmarks import analyses, cases, engine, formats, layout, paper, planning, service, shares, worst_case
 from benchmarks.service import deliveries, first_start
 from benchmarks.timing import repeat
 from flowmend.demo import demo_document
@@ -26,6 +26,7 @@ SUITES = {
     "analyses": lambda: analyses.run(files() or [demo(), cases.grid(30, 30)], arguments.incidents),
     "planning": lambda: planning.run(files() or [demo(), *roads()[:1]]),
     "layout": lambda: layout.run(grid()),
+    "formats": lambda: formats.run(arguments.side),
     "paper": paper.run,
     "first-start": first_start.run,
     "service": lambda: service.run(files() or roads()[:1], side=arguments.side),

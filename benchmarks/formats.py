@@ -1,11 +1,7 @@
-"""Time and memory of reading a large grid, beside the standard library merely parsing the same file.
-
-Then the time of a CSV export, beside `csv.writer` on rows that are text already.
-
-python -m benchmarks.formats [SIDE ...]
-"""
+"""Reading a grid and exporting it as CSV, beside the standard library merely parsing or writing the same rows."""
 
 import csv
+import gc
 import io
 import json
 import random
@@ -13,7 +9,6 @@ import resource
 import sys
 import tempfile
 import time
-import timeit
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from decimal import Decimal
@@ -21,6 +16,9 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import massbalance
+from benchmarks.service.client import Connection, quietly, upload
+from benchmarks.timing import duration, figure, print_table, side_by_side
+from tests import harness
 
 SOURCE, SINK = "n0_0", "n1_1"
 
@@ -61,32 +59,38 @@ def measure(work: Callable[[Path], object], path: Path) -> tuple[float, float]:
     return time.process_time() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def export_ratio(side: int = 159) -> str:
-    corner = f"n{side - 1}_{side - 1}"
-    network = massbalance.Network.from_dict({"edges": list(grid(side)), "sources": [SOURCE], "sinks": [corner]})
-    snapshot = massbalance.solve(network).snapshot()
-    rows = list(csv.reader(b"".join(massbalance.write(snapshot, "csv")).decode().splitlines()))
-    works = (lambda: list(massbalance.write(snapshot, "csv")), lambda: csv.writer(io.StringIO()).writerows(rows))
-    rounds = [[timeit.Timer(work, "gc.enable()", time.process_time).timeit(1) for work in works] for _ in range(5)]
-    ours, plain = map(min, zip(*rounds, strict=True))
-    return f"CSV export of {len(network.edges):,} edges: {ours:.2f} s, {ours / plain:.1f} times csv.writer"
+def run(side: int) -> None:
+    _reading(side)
+    _exporting()
 
 
-def main(sides: list[int]) -> None:
-    print("| File | Edges | `read`, s | Peak, MB | Parsing alone, s | Peak, MB | Time ratio |\n" + "| --- " * 7 + "|")
-    fresh_processes = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
+def _reading(side: int) -> None:
+    fresh_processes, rows = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1), []
     with tempfile.TemporaryDirectory() as folder, fresh_processes:
-        for side in sides:
-            fresh_processes.submit(write_files, side, Path(folder)).result()
-            for path in sorted(Path(folder).iterdir()):
-                (ours, our_peak), (plain, plain_peak) = (
-                    min(fresh_processes.submit(measure, work, path).result() for _ in range(3))
-                    for work in (read, parse)
-                )
-                figures = f"{ours:.1f} | {our_peak:.0f} | {plain:.1f} | {plain_peak:.0f} | {ours / plain:.1f}"
-                print(f"| {path.suffix[1:].upper()} | {4 * side * (side - 1):,} | {figures} |")
-    print(f"\n{export_ratio()}")
+        fresh_processes.submit(write_files, side, Path(folder)).result()
+        for path in sorted(Path(folder).iterdir()):
+            (ours, our_peak), (plain, plain_peak) = (
+                fresh_processes.submit(measure, work, path).result() for work in (read, parse)
+            )
+            figures = duration(ours), f"{our_peak:.0f} MB", duration(plain), f"{plain_peak:.0f} MB"
+            rows.append([path.suffix[1:].upper(), *figures, figure(ours / plain)])
+    headings = ["file", "read", "peak", "parsing alone", "peak", "read / parsing"]
+    print_table(f"Reading {4 * side * (side - 1):,} edges", headings, rows)
 
 
-if __name__ == "__main__":
-    main([int(side) for side in sys.argv[1:]] or [250, 500])
+def _exporting(side: int = 159) -> None:
+    corner = f"n{side - 1}_{side - 1}"
+    document = {"name": "grid", "edges": list(grid(side)), "sources": [SOURCE], "sinks": [corner]}
+    snapshot = massbalance.solve(massbalance.Network.from_dict(document)).snapshot()
+    rows = list(csv.reader(b"".join(massbalance.write(snapshot, "csv")).decode().splitlines()))
+    with quietly(harness.scaled_out, workers=1) as site:
+        path = f"/v1/networks/{upload(site.url, json.dumps(document).encode())}/export?format=csv"
+        gc.freeze()  # The collector would go through the rows again and again, and charge that to the library.
+        plain, *ours = side_by_side(
+            lambda: csv.writer(io.StringIO()).writerows(rows),
+            lambda: list(massbalance.write(snapshot, "csv")),
+            lambda: Connection(site.url).fetch("GET", path),
+        )
+        gc.unfreeze()
+    table = [[name, duration(own), figure(own / plain)] for name, own in zip(("library", "service"), ours, strict=True)]
+    print_table(f"A CSV export of {len(rows) - 1:,} edges", ["from", "time", "over csv.writer"], table)

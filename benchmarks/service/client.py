@@ -24,12 +24,15 @@ class Connection:
         self._connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=300)
 
     def call(self, method: str, path: str, body: Any = None, wait: bool = True) -> Any:
+        return json.loads(self.fetch(method, path, body, wait))
+
+    def fetch(self, method: str, path: str, body: Any = None, wait: bool = True) -> bytes:
         data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
         self._connection.request(method, path, data, WAIT if wait else {})
         reply = self._connection.getresponse()
         text = reply.read()
         assert reply.status < 300, text
-        return json.loads(text)
+        return text
 
 
 class Remote:

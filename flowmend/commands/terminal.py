@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable, Sequence
 
-from rich.console import Console
-from rich.table import Column, Table
+import typer
+from rich.cells import cell_len
 
 
 def print_table(words: Sequence[str], figures: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """`words` head the columns on the left, and `figures` those on the right, which are aligned as numbers are."""
-    columns = [Column(name, overflow="fold") for name in words]
-    table = Table(
-        *columns, *(Column(name, justify="right", overflow="fold") for name in figures), box=None, pad_edge=False
-    )
-    for row in rows:
-        table.add_row(*("" if cell is None else harmless(str(cell)) for cell in row))
-    Console(markup=False, emoji=False, highlight=False).print(table)
+    """`words` head the columns on the left, and `figures` those on the right, which are aligned as numbers are.
+
+    A row is one line however long, so that ids and times stay whole for whoever copies or searches them.
+    """
+    headings = [*words, *figures]
+    table = [["" if cell is None else harmless(str(cell)) for cell in row] for row in (headings, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
+    for row in table:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        cells = [cell + gaps[at] if at < len(words) else gaps[at] + cell for at, cell in enumerate(row)]
+        typer.echo("  ".join(cells).rstrip())
 
 
 def harmless(text: str) -> str:

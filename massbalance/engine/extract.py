@@ -19,12 +19,12 @@ from massbalance.engine.forests import is_inside
 from massbalance.engine.graph import NONE, Graph, flow, scan, tail
 from massbalance.engine.intset import IntSet
 from massbalance.model.amounts import UNLIMITED
-from massbalance.model.columns import Amounts, Positions
+from massbalance.model.columns import Amounts
 from massbalance.model.parts import CUT_CAPACITY, CUT_DEMAND, CUT_SUPPLY
 from massbalance.model.results import Results
 
-Differences = tuple[Positions, Amounts, Amounts, Positions]
-"""Edges, their flows before, their flows now; and nodes."""
+Differences = Amounts
+"""A row for each part: its number, and if it is an edge, its flow before and its flow now."""
 
 
 @entry
@@ -36,30 +36,32 @@ def extract(g: Graph, bounds: Bounds, results: Results, due: IntSet, edited: Amo
     if not is_sweep:
         _gather(g, bounds, due)
     _forget_changes(g)
-    most = len(edited) + (part_count if is_sweep else intset.size(due))
-    edges, before, nodes = np.empty(most, np.int32), np.empty(most, np.int64), np.empty(most, np.int32)
-    listed_edges = listed_nodes = 0
+    rows, listed = np.empty((len(edited) + (part_count if is_sweep else intset.size(due)), 3), np.int64), int64(0)
     # An edited part comes first and is always listed. If it comes again, it no longer differs.
     for index in range(len(edited) + intset.size(due)):
         is_edited = index < len(edited)
         part = edited[index] if is_edited else intset.pop(due)
         if part < edge_count:
-            edges[listed_edges], before[listed_edges] = part, results.edge_flow[part]
-            listed_edges += _extract_edge(g, bounds, results, part) | is_edited
-        else:
-            nodes[listed_nodes] = part - edge_count
-            listed_nodes += _extract_node(g, bounds, results, part - edge_count) | is_edited
+            before = results.edge_flow[part]
+            if _extract_edge(g, bounds, results, part) or is_edited:
+                listed = _list(rows, listed, part, before, results.edge_flow[part])
+        elif _extract_node(g, bounds, results, part - edge_count) or is_edited:
+            listed = _list(rows, listed, part, int64(0), int64(0))
     if is_sweep:
         for edge in range(edge_count):
-            edges[uint32(listed_edges)], before[uint32(listed_edges)] = edge, results.edge_flow[edge]
-            listed_edges += _extract_edge(g, bounds, results, edge)
+            before = results.edge_flow[edge]
+            if _extract_edge(g, bounds, results, edge):
+                listed = _list(rows, listed, edge, before, results.edge_flow[edge])
         for node in range(len(bounds.exit)):
-            nodes[uint32(listed_nodes)] = node
-            listed_nodes += _extract_node(g, bounds, results, node)
-    after = np.empty(listed_edges, np.int64)
-    for index in range(listed_edges):
-        after[index] = results.edge_flow[uint32(edges[index])]
-    return edges[:listed_edges], before[:listed_edges], after, nodes[:listed_nodes]
+            if _extract_node(g, bounds, results, node):
+                listed = _list(rows, listed, edge_count + node, int64(0), int64(0))
+    return rows[:listed]
+
+
+@inline
+def _list(rows: Differences, listed: int, part: int, before: int, now: int) -> int:
+    rows[listed, 0], rows[listed, 1], rows[listed, 2] = part, before, now
+    return listed + 1
 
 
 @kernel

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Literal, NamedTuple, Self
+from functools import cached_property
+from typing import Literal, Self
 
 import numpy as np
 
 from massbalance.engine import calls, intset, steps
 from massbalance.engine.bounds import new_bounds
+from massbalance.engine.extract import Differences
 from massbalance.engine.graph import SOURCE, enlarged, with_levels, without_levels
 from massbalance.engine.shares import upkeep
 from massbalance.model.amounts import ABSENT, EXACT, UNLIMITED
@@ -19,21 +21,40 @@ from massbalance.model.parts import EDGE, NODE, PART_TYPES, PRO_RATA
 from massbalance.model.results import Results
 from massbalance.model.working_copy import Edit, Spare, WorkingCopy
 
+_OF_EDITS = steps.REBALANCE, steps.ADOPT
 _NO_RATIO = Decimal(0)
 """A source without a ratio has none of the prime commodity."""
 
 
-class Report(NamedTuple):
-    """What one operation changed."""
+class Report:
+    """What one operation changed. Most are never read, so their columns are made on demand."""
 
-    edges: Positions
-    """The slots of those that were edited, or whose results differ; likewise `nodes`."""
-    flows_before: Amounts
-    flows: Amounts
-    nodes: Positions
-    visits: int
-    is_bounded: bool
-    """If not, the flow is not a maximum, and the operation has to be undone."""
+    def __init__(self, rows: Differences, edge_room: int, visits: int, is_bounded: bool) -> None:
+        self.rows, self._edge_room, self.visits = rows, edge_room, visits
+        self.is_bounded = is_bounded
+        """If not, the flow is not a maximum, and the operation has to be undone."""
+
+    @cached_property
+    def edges(self) -> Positions:
+        """The slots of those that were edited, or whose results differ; likewise `nodes`."""
+        return self._of_edges[:, 0].astype(np.int32)
+
+    @cached_property
+    def nodes(self) -> Positions:
+        slots = self.rows[:, 0] - self._edge_room
+        return slots[slots >= 0].astype(np.int32)
+
+    @property
+    def flows_before(self) -> Amounts:
+        return self._of_edges[:, 1]
+
+    @property
+    def flows(self) -> Amounts:
+        return self._of_edges[:, 2]
+
+    @cached_property
+    def _of_edges(self) -> Differences:
+        return self.rows.compress(self.rows[:, 0] < self._edge_room, axis=0)
 
 
 class Solver:
@@ -175,14 +196,13 @@ class Solver:
         while (outcome := self._calls.run(self._calls.handle, operation, parts)) > 0:
             self.graph = enlarged(self.graph, outcome)
             self._take_hold()
-        self._calls.tidy(self._calls.handle)
-        edited = parts if operation in (steps.REBALANCE, steps.ADOPT) else parts[:0]
+        edited = parts if operation in _OF_EDITS else parts[:0]
         if outcome == steps.UNBOUNDED:
             self._shared_as = None
         elif operation != steps.RESUME and (len(self.graph.level) or self._shared_as != self.parts.sharing):
             self._share(operation, edited)
-        differences = self._calls.finish(self._calls.handle, edited)
-        return Report(*differences, self._visits.item(0) - visits, outcome != steps.UNBOUNDED)
+        rows = self._calls.finish(self._calls.handle, edited)
+        return Report(rows, self.parts.edges.room, self._visits.item(0) - visits, outcome != steps.UNBOUNDED)
 
     def _share(self, operation: int, edited: Amounts) -> int:
         """Move the flow to the sinks that have the best claims. Returns the most that an adopted one is off."""

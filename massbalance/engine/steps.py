@@ -34,32 +34,39 @@ UNBOUNDED = -1
 
 @entry
 def run(handle: Handle, operation: int, parts: Amounts) -> int:
-    """Make the flow the best one again, or take over the one in the results. `tidy` and `finish` have to follow.
+    """Make the flow the best one again, or take over the one in the results, and `tidy` it. `finish` has to follow.
 
     Returns 0; or UNBOUNDED; or, with nothing done yet, how many more arcs the graph needs room for.
     """
     g, bounds, results, _ = handle[0]
-    if operation == RESUME:
-        _resume(g, bounds, results.edge_flow)
-        return 0
-    wanted = rewire(g, bounds, parts)
+    wanted, is_bounded = rewire(g, bounds, parts), True
     if wanted:
         return wanted
-    if operation == ADOPT:
+    if operation == RESUME:
+        _resume(g, bounds, results.edge_flow)
+    elif operation == ADOPT:
         _adopt(g, bounds, parts, results.edge_flow)
-        return 0
-    if operation == START_EMPTY:
-        _flood(g, bounds)
-    elif operation == START_SATURATED:
-        _saturate(g, bounds)
-    arcs, capacities = _new_capacities(g, bounds, parts)
-    return 0 if resize(g, arcs, capacities, 0 if operation == START_EMPTY else usual_patience(g)) else UNBOUNDED
+    else:
+        if operation == START_EMPTY:
+            _flood(g, bounds)
+        elif operation == START_SATURATED:
+            _saturate(g, bounds)
+        changes = np.empty((2, 3 * len(parts)), np.int64)
+        count = _new_capacities(g, bounds, parts, changes[0], changes[1])
+        patience = 0 if operation == START_EMPTY else usual_patience(g)
+        is_bounded = resize(g, changes[0, :count], changes[1, :count], patience)
+    _tidy(g)
+    return 0 if is_bounded else UNBOUNDED
 
 
 @entry
 def tidy(handle: Handle) -> None:
+    _tidy(handle[0][0])
+
+
+@inline
+def _tidy(g: Graph) -> None:
     """Cancel loops, and bring the forests up to date."""
-    g = handle[0][0]
     untangle(g)
     refresh(g)
 
@@ -72,17 +79,16 @@ def finish(handle: Handle, edited: Amounts) -> Differences:
     return differences
 
 
-@entry
-def _new_capacities(g: Graph, bounds: Bounds, parts: Amounts) -> tuple[Amounts, Amounts]:
-    """The arcs that do not yet have their parts' limits, and those limits."""
-    arcs, capacities = np.empty(3 * len(parts), np.int64), np.empty(3 * len(parts), np.int64)
+@kernel
+def _new_capacities(g: Graph, bounds: Bounds, parts: Amounts, arcs: Amounts, capacities: Amounts) -> int:
+    """List the arcs that do not yet have their parts' limits, and those limits. Returns how many there are."""
     count = 0
     for part in parts:
         for bound in bounds_of(bounds, part):
             if bounds.arc[bound] != NONE and g.arcs[bounds.arc[bound]].capacity != wanted_capacity(bounds, bound):
                 arcs[count], capacities[count] = bounds.arc[bound], wanted_capacity(bounds, bound)
                 count += 1
-    return arcs[:count], capacities[:count]
+    return count
 
 
 @kernel

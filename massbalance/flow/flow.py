@@ -64,8 +64,7 @@ def solve(network: Network, start: Literal["empty", "saturated"] = "empty") -> "
     report = solver.start(start)
     if not report.is_bounded:
         raise explain(network)
-    # Only the edges that carry flow are of interest, and copying lets the engine's full-length lists go.
-    report = report._replace(**{name: getattr(report, name).copy() for name in report._fields[:4]})
+    report.rows = report.rows.copy()  # They are the start of an array with room for every part, which can now go.
     return Flow(solver, Change(solver.parts, report, (0, solver.value), perf_counter() - began))
 
 

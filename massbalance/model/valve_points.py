@@ -63,9 +63,8 @@ class _Lines:
         offsets = (complex(x, y) - self._starts[pieces]) / self._spans[pieces]
         shares = offsets.real.clip(0, 1)
         distances: Floats = np.abs((offsets - shares) * self._spans[pieces])
-        is_near = (distances <= _REACH * self._lengths[owners]) & [
-            self._may_hold(edge, valve) for edge in owners.tolist()
-        ]
+        may_hold = np.array([self._may_hold(edge, valve) for edge in owners.tolist()], np.bool_)
+        is_near = (distances <= _REACH * self._lengths[owners]) & may_hold
         if not np.any(is_near):
             return Fault("lies on no edge that could hold it; are its coordinates in the network's system?")
         best = np.flatnonzero(is_near)[distances[is_near].argmin()]

@@ -1,7 +1,7 @@
 """A network that drafts are written into, and taken out of again."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -26,19 +26,19 @@ _PRESENT = ""
 """In an edit's log, in place of a field's name: the part came or went."""
 
 
-@dataclass(slots=True)
 class Edit:
     """What one draft did to a working copy."""
 
-    sharing: str = ""
-    """As it was before."""
-    draft: Draft | None = None
-    log: list[tuple[Slots[Any], int, str, Any]] = field(default_factory=list)
-    """The slots, the slot, the field and its old value, for each write in turn."""
-    removed: list[tuple[PartType[Any], int]] = field(default_factory=list)
-    removed_fields: dict[Key, Values] = field(default_factory=dict)
-    gates: list[int] = field(default_factory=list)
-    """The nodes at which it changed whether flow may enter or leave, and with that, which edges can be used."""
+    def __init__(self, sharing: str = "", draft: Draft | None = None) -> None:
+        self.sharing = sharing
+        """As it was before."""
+        self.draft = draft
+        self.log: list[tuple[Slots[Any], int, str, Any]] = []
+        """The slots, the slot, the field and its old value, for each write in turn."""
+        self.removed: list[tuple[PartType[Any], int]] = []
+        self.removed_fields: dict[Key, Values] = {}
+        self.gates: list[int] = []
+        """The nodes at which it changed whether flow may enter or leave, and with that, which edges can be used."""
 
     def slots(self, part: PartType[Any], *names: str) -> list[int]:
         """Those that it wrote to; or only those in which it wrote one of the fields."""

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from massbalance.engine import intset
-from massbalance.engine.compiler import entry, inline, kernel
+from massbalance.engine.compiler import entry, inline, int64, kernel, uint32
 from massbalance.engine.graph import NONE
 from massbalance.engine.intset import IntSet
 from massbalance.model.columns import Amounts
@@ -82,7 +82,7 @@ def _search(r: Residual, start: int, goal: int, width: int) -> tuple[int, int]:
     ahead_done, ahead_count, behind_done, behind_count = 0, 1, 0, 1
     lead = 0  # How many more arcs have been scanned from the start than from the goal.
     while ahead_done < ahead_count and behind_done < behind_count:
-        u, v = ahead[ahead_done], behind[behind_done]
+        u, v = ahead[uint32(ahead_done)], behind[uint32(behind_done)]
         if lead + _degree(r, u) <= _degree(r, v):
             link, ahead_count = _advance(r, u, stamp, width, ahead, ahead_count)
             ahead_done, lead = ahead_done + 1, lead + _degree(r, u)
@@ -110,24 +110,28 @@ def _widest_opening(r: Residual, pocket: Indices, stamp: int) -> int:
 @inline
 def _carrier(r: Residual, a: int, stamp: int) -> int:
     """The arc that flow would take where a search goes along a. The search from the goal runs against the flow."""
-    return np.int64(a if stamp > 0 else r.mate[a])  # type: ignore[return-value]
+    return int64(a if stamp > 0 else r.mate[a])
 
 
 @inline
 def _degree(r: Residual, v: int) -> int:
-    return np.int64(r.end[v]) - np.int64(r.first[v])  # type: ignore[return-value]
+    return int64(r.end[v]) - int64(r.first[v])
 
 
 @inline
 def _advance(r: Residual, v: int, stamp: int, width: int, queue: Indices, count: int) -> tuple[int, int]:
     """Queue v's new neighbours. Returns the arc that joins the other search, or NONE, and the queue's new length."""
     for a in range(r.first[v], r.end[v]):
-        w, carrier = r.head[a], _carrier(r, a, stamp)
-        if r.seen[w] != stamp and r.room[carrier] >= width:
-            if r.seen[w] == -stamp:
-                return carrier, count
-            r.seen[w], r.via[w], queue[count] = stamp, carrier, w
-            count += 1
+        w, carrier = r.head[a], uint32(_carrier(r, a, stamp))
+        seen, is_wide = r.seen[w], r.room[carrier] >= width
+        if is_wide & (seen == -stamp):
+            return int64(carrier), count
+        # With no branch, as whether a neighbour is new is a coin's toss to the processor.
+        is_new = int64(is_wide & (seen != stamp))
+        r.seen[w] += (stamp - seen) * is_new
+        r.via[w] += (int64(carrier) - r.via[w]) * is_new
+        queue[uint32(count)] = w
+        count += is_new
     return NONE, count
 
 
