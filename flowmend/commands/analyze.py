@@ -34,7 +34,7 @@ def analyze(
     repair: Repair = None,
     repair_node: RepairNode = None,
     events: Annotated[
-        Path | None, typer.Option(exists=True, dir_okay=False, help="A JSON file with an event or a list of events.")
+        Path | None, typer.Option(exists=True, dir_okay=False, help="Events: JSON, CSV or a workbook.")
     ] = None,
     outages: OutageFile = None,
     timezone: Timezone = None,

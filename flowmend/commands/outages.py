@@ -12,6 +12,7 @@ from flowmend.commands import remote_display as display
 from flowmend.commands.files import plain_errors, progress
 from flowmend.commands.outlook_flags import DateOrder, DemandFactors, OutageFile, Timezone, outlook_parameters
 from flowmend.commands.remote import AsJson, EdgeId, Key, Name, NodeId, Url, connected
+from flowmend.commands.table_flags import DecimalMark, Encoding, Sheet
 from flowmend.commands.terminal import print_table
 from massbalance.model.outages import time_text
 
@@ -59,9 +60,9 @@ def load(
     replace: Annotated[bool, typer.Option("--replace", help="Remove all other outages of the network.")] = False,
     timezone: Timezone = None,
     date_order: DateOrder = None,
-    sheet: Annotated[str | None, typer.Option(help="The workbook's sheet.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="The text's encoding, where it is not found out.")] = None,
-    decimal_mark: Annotated[str | None, typer.Option(help="The decimal mark, where it is in doubt.")] = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal_mark: DecimalMark = None,
     json: AsJson = False,
     url: Url = DEFAULT_URL,
     key: Key = None,

@@ -1,7 +1,8 @@
 """Commands that keep a stored network up to date: events from a file, undo, importing again, valves and history."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,6 +10,7 @@ from flowmend.client.client import DEFAULT_URL
 from flowmend.commands import remote_display as display
 from flowmend.commands.files import NetworkFile, plain_errors, progress, takes_network_file
 from flowmend.commands.remote import AsJson, EdgeId, Key, Name, NodeId, Token, Url, connected, repeatable
+from flowmend.commands.table_flags import DecimalMark, Encoding, Sheet
 from flowmend.commands.terminal import print_table
 
 commands = typer.Typer()
@@ -21,6 +23,9 @@ def send(
     name: Name,
     file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="The events: JSON, CSV or a workbook.")],
     dry_run: DryRun = False,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal_mark: DecimalMark = None,
     idempotency_key: Token = None,
     json: AsJson = False,
     url: Url = DEFAULT_URL,
@@ -28,8 +33,8 @@ def send(
 ) -> None:
     """Apply the events in a file as one revision, and show the new flow."""
     with plain_errors(), connected(url, key) as client, repeatable():
-        change = client.what_if(name, file) if dry_run else client.apply(name, file, idempotency_key=idempotency_key)
-        display.change(change, json)
+        submit = client.what_if if dry_run else partial(client.apply, idempotency_key=idempotency_key)
+        display.change(submit(name, file, sheet=sheet, encoding=encoding, decimal_mark=decimal_mark), json)
 
 
 @commands.command()
@@ -73,6 +78,9 @@ def valves(
         Path | None, typer.Option(exists=True, dir_okay=False, help="A table, a layer of points or JSON.")
     ] = None,
     dry_run: DryRun = False,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal_mark: DecimalMark = None,
     json: AsJson = False,
     url: Url = DEFAULT_URL,
     key: Key = None,
@@ -80,7 +88,8 @@ def valves(
     """List a network's valves, or with --load, replace them all."""
     with plain_errors(), connected(url, key) as client:
         if load is not None:
-            display.change(client.replace_valves(name, load, dry_run=dry_run), json)
+            options: dict[str, Any] = {"sheet": sheet, "encoding": encoding, "decimal_mark": decimal_mark}
+            display.change(client.replace_valves(name, load, dry_run=dry_run, **options), json)
         elif json:
             display.as_json(list(client.valves(name)))
         else:

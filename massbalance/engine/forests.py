@@ -12,7 +12,7 @@ where exact distances would have to be raised in all that hangs on the vertex.
 """
 
 from massbalance.engine import heaps, intset
-from massbalance.engine.compiler import inline, int64, kernel, uint32
+from massbalance.engine.compiler import inline, kernel
 from massbalance.engine.graph import (
     FAR,
     SINK,
@@ -194,22 +194,15 @@ def regrow(g: Graph, side: int) -> None:
 @kernel
 def _spread(g: Graph, side: int, count: int) -> None:
     """Pass the tier of the first `count` vertices of the queue on, breadth first, to all that have a worse one."""
-    tiers, ranks = g.tier[side], g.rank[side]
-    tier, done = tiers[g.queue[0]], 0
+    tier, done = g.tier[side, g.queue[0]], 0
     while done < count:
-        v = g.queue[uint32(done)]
+        v = g.queue[done]
         done += 1
-        rank = ranks[v] + SPACING
         for a in scan(g, v):
-            # With no branch, as whether a neighbour joins is a coin's toss to the processor.
             w = g.arcs[a].head
-            joins = int64((tiers[w] > tier) & (g.arcs[uint32(rootward(g, 1 - side, a))].residual > 0))
-            tiers[w] += (tier - tiers[w]) * joins
-            ranks[w] += (rank - ranks[w]) * joins
-            g.queue[uint32(count)] = w
-            count += joins
-        if rank > FAR:
+            if (g.tier[side, w] > tier) & (g.arcs[rootward(g, 1 - side, a)].residual > 0):
+                _place(g, side, w, tier, g.rank[side, v] + SPACING)
+                g.queue[count] = w
+                count += 1
+        if g.rank[side, v] > FAR:
             g.tally[0].ranked = 0
-    for v in g.queue[: count if side == SOURCE else 0]:
-        if not g.vertices[v].was_inside:
-            intset.add(g.moved, v)

@@ -44,16 +44,25 @@ class Residual(NamedTuple):
 
 @entry
 def spare_capacities(r: Residual, starts: Amounts, goals: Amounts, closed: Amounts, wanted: Amounts) -> Amounts:
-    """For each question: how much of `wanted` can get from start to goal, without the arc `closed` (or NONE)."""
-    found = np.empty(len(starts), np.int64)
+    """For each question: how much of `wanted` can get from start to goal, without the arc `closed` (or NONE).
+
+    A closed arc runs from start to goal and carries what is wanted, so its detour gives another maximum flow. Whatever
+    that flow takes off other arcs can be done without, which often saves their searches.
+    """
+    found, spared = wanted.copy(), np.zeros(len(r.room), np.int64)
     for index in range(len(starts)):
         if closed[index] != NONE:
+            if spared[closed[index]] >= wanted[index]:
+                continue
             r.room[closed[index]] = 0
             intset.add(r.used, closed[index])
         found[index] = _send(r, starts[index], goals[index], wanted[index])
         while intset.size(r.used):
-            a = intset.pop(r.used)
-            r.room[a], r.room[r.mate[a]] = r.usual_room[a], r.usual_room[r.mate[a]]
+            one = int64(intset.pop(r.used))
+            for a in (one, int64(r.mate[one])):
+                if closed[index] != NONE:
+                    spared[a] = max(spared[a], r.room[a] - r.usual_room[a])
+                r.room[a] = r.usual_room[a]
     return found
 
 
@@ -110,7 +119,7 @@ def _widest_opening(r: Residual, pocket: Indices, stamp: int) -> int:
 @inline
 def _carrier(r: Residual, a: int, stamp: int) -> int:
     """The arc that flow would take where a search goes along a. The search from the goal runs against the flow."""
-    return int64(a if stamp > 0 else r.mate[a])
+    return uint32(a if stamp > 0 else r.mate[a])
 
 
 @inline
@@ -122,16 +131,12 @@ def _degree(r: Residual, v: int) -> int:
 def _advance(r: Residual, v: int, stamp: int, width: int, queue: Indices, count: int) -> tuple[int, int]:
     """Queue v's new neighbours. Returns the arc that joins the other search, or NONE, and the queue's new length."""
     for a in range(r.first[v], r.end[v]):
-        w, carrier = r.head[a], uint32(_carrier(r, a, stamp))
-        seen, is_wide = r.seen[w], r.room[carrier] >= width
-        if is_wide & (seen == -stamp):
-            return int64(carrier), count
-        # With no branch, as whether a neighbour is new is a coin's toss to the processor.
-        is_new = int64(is_wide & (seen != stamp))
-        r.seen[w] += (stamp - seen) * is_new
-        r.via[w] += (int64(carrier) - r.via[w]) * is_new
-        queue[uint32(count)] = w
-        count += is_new
+        w, carrier = r.head[a], _carrier(r, a, stamp)
+        if r.seen[w] != stamp and r.room[carrier] >= width:
+            if r.seen[w] == -stamp:
+                return int64(carrier), count
+            r.seen[w], r.via[w], queue[uint32(count)] = stamp, carrier, w
+            count += 1
     return NONE, count
 
 

@@ -27,12 +27,16 @@ _WAIT = re.compile(r'(?:^|[,;])\s*wait\s*=\s*"?(\d+(?:\.\d+)?)', re.ASCII | re.I
 _LEVELS_AROUND_ATTRIBUTES = 3
 
 
+def with_its_plus(time_or_zone: str) -> str:
+    """An offset's plus that was not escaped in the address arrives as a space."""
+    return re.sub(r"(^|:\d\d|\.\d+) (?=\d\d:\d\d$)", r"\1+", time_or_zone)
+
+
 def _time(given: str | None) -> datetime | None:
-    """A plus that was not escaped arrives as a space."""
     if given is None:
         return None
     with suppress(ValueError):
-        time = datetime.fromisoformat(re.sub(r" (?=\d\d:\d\d$)", "+", given).upper())
+        time = datetime.fromisoformat(with_its_plus(given).upper())
         if time.tzinfo:
             return time
     raise ValueError("it is not a time with its zone, such as 2026-03-01T06:00:00Z")

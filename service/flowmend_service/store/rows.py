@@ -46,8 +46,9 @@ class Stored(Generic[Record]):
                 values[index] = read(values[index])
         return self.part.record(*values)
 
-    def decode_columns(self, columns: list[Sequence[Any]]) -> Iterator[Record]:
+    def decode_columns(self, given: Iterable[Sequence[Any]]) -> Iterator[Record]:
         """Like `decode` of many rows, and quicker. The columns are those of all the fields, then of all the results."""
+        columns = list(given)
         for index, read in self._as_json:
             if any(columns[index]):
                 columns[index] = [value and read(value) for value in columns[index]]

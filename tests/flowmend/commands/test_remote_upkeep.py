@@ -10,6 +10,13 @@ from tests.flowmend.conftest import town
 # ruff: noqa: F811
 
 
+def test_a_flag_settles_a_number_that_is_in_doubt(flowmend, name, tmp_path):
+    (table := tmp_path / "works.csv").write_text("type;edge;capacity\nset_capacity;main;1.200\n")
+    assert "decimal_mark" in flowmend("send", name, table, status=1).stderr
+    flowmend("send", name, table, "--decimal-mark", ",")
+    assert "capacity: 7.5 -> 1200" in flowmend("history", name, "--edge", "main").stdout
+
+
 def test_a_table_is_sent_found_in_the_history_and_undone(flowmend, name, tmp_path):
     (table := tmp_path / "works.csv").write_text("type,edge,node,capacity\nupdate,main,,5\nadd_sink,,pump,\n")
     assert "Nothing was changed" in flowmend("send", name, table, "--dry-run").stdout

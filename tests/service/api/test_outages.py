@@ -69,6 +69,9 @@ def test_a_table_is_stored_once_options_settle_its_times(lite):
     (row,) = decoded(reply, 201)["items"]
     assert (row["start"], row["end"], row["capacity"]) == ("2027-03-01T06:00:00Z", "2027-03-02T06:00:00Z", 20.5)
     assert "Flowmend-Ignored" not in reply.headers
+    unescaped = lite.client.post(f"{PATH}/outages?date_order=dmy&timezone=+01:00", files=file)
+    assert decoded(unescaped, 201)["items"] == [row]
+    assert decoded(lite.client.get(f"{PATH}/outages?start=2027-03-02T06:59:00+01:00"), 200)["items"] == [row]
 
 
 def test_an_outlook_has_the_outages_that_were_stored_when_it_was_accepted(town):

@@ -140,7 +140,8 @@ def test_a_layer_of_points_puts_each_valve_at_the_nearer_end_of_its_edge(lite):
     )
     for astray in ([9.74, 53.3], [0, 0]):
         error = run(lite, layer([9.51, 53.26], astray), "/valves")["error"]
-        assert "features[1]" in error and "lies on no edge" in error
+        assert "features[1]" in error
+        assert "lies on no edge" in error
 
 
 def test_a_table_of_events_is_one_revision(lite):

@@ -52,7 +52,7 @@ def _store(context: Context, name: str, received: Received) -> schemas.StoredOut
         raise InvalidInput(Fault("does not apply; try outages by giving them to the analysis outlook", "dry_run"))
     if (replace := options.get("replace", "false").lower()) not in ("true", "false"):
         raise InvalidInput(Fault(f"is {quote(replace)}, not true or false", "replace"))
-    times = {option: options[option] for option in TIME_OPTIONS if option in options}
+    times = {option: inputs.with_its_plus(options[option]) for option in TIME_OPTIONS if option in options}
     plan = read_outages(body.data, limits=settings.limits, unit=body.unit(context, name), **times, **body.options)
     stored = outages.add(context.database, name, plan.outages, settings.max_outages, replace=replace == "true")
     warnings = list(plan.warnings)
@@ -125,7 +125,7 @@ def _row(stored: outages.Flagged) -> schemas.Outage:
 
 def _time(name: str, text: str | None) -> datetime | None:
     try:
-        return instant(text) if text else None
+        return instant(inputs.with_its_plus(text)) if text else None
     except ValueError as error:
         raise InvalidInput(Fault(str(error), name)) from None
 
