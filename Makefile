@@ -8,17 +8,17 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 # The tests start hundreds of processes, each of which would compile every module that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-faults kernels lint soak bench check-install check-versions pins
+.PHONY: run test test-slow kernels lint soak bench check-install check-versions pins
 
 run: .venv/has-flowmend
 	$(BIN)/flowmend serve --demo $(ARGS)
 
 test: kernels
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m "not faults" $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m "not slow" $(ARGS)
 
 # These wait for much of their time, so there are more processes than two cores would get.
-test-faults: kernels
-	$(BIN)/pytest --numprocesses 3 --dist worksteal -m faults $(ARGS)
+test-slow: kernels
+	$(BIN)/pytest --numprocesses 3 --dist worksteal -m slow $(ARGS)
 
 # Once, instead of in each of the tests' processes.
 kernels: .venv/has-test-extra

@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("suite", ["paper", "cases", "storm", "files"])
 def test_the_reference_checker_passes(shared, site, suite):

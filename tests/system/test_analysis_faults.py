@@ -7,7 +7,7 @@ from tests.system.faults import Snare, assert_stops_promptly
 from tests.system.model import grid_document
 from tests.system.traffic import WAIT, create, finished, get
 
-pytestmark = pytest.mark.faults
+pytestmark = pytest.mark.slow
 
 FEW_CHUNKS = {"type": "availability", "mttf_hours": 100, "mttr_hours": 10, "runs": 150, "seed": 7}
 ENDLESS = FEW_CHUNKS | {"runs": 50_000}

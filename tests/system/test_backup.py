@@ -77,7 +77,7 @@ def assert_untouched(in_use):
         assert [key.name for key in keys.every(connection)] == ["later"]
 
 
-@pytest.mark.faults
+@pytest.mark.slow
 def test_a_backup_made_under_load_restores_each_network_at_one_whole_revision(tmp_path, database_url):
     url = database_url.replace("flowmend.db", "réseau 1.db")
     with embedded(tmp_path, database_url=url) as site:

@@ -7,7 +7,7 @@ from tests.harness.processes import LOOPBACK
 from tests.system.faults import ACCEPT_SECONDS, RESUME_SECONDS, assert_within, wait_for_workers
 from tests.system.traffic import get
 
-pytestmark = pytest.mark.faults
+pytestmark = pytest.mark.slow
 
 
 def queues(redis):

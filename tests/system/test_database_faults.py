@@ -18,7 +18,7 @@ from tests.system.faults import RESUME_SECONDS, Snare, assert_within
 from tests.system.model import grid_document
 from tests.system.traffic import Traffic, create, get
 
-pytestmark = pytest.mark.faults
+pytestmark = pytest.mark.slow
 
 EVENT = {"type": "fail", "edge": "e0"}
 

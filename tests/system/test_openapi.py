@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.system.model import grid_document
 from tests.system.traffic import create
 
@@ -15,6 +17,7 @@ CHECKS = [
 ]
 
 
+@pytest.mark.slow
 def test_no_request_gets_a_500_or_a_reply_that_breaks_the_schema(site, tmp_path):
     with site.client() as client:
         create(client, grid_document("grid"))

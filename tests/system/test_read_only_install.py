@@ -25,6 +25,7 @@ def read_only_copy(tmp_path):
     subprocess.run(["chmod", "-R", "u+w", folder], check=True)
 
 
+@pytest.mark.slow
 def test_a_read_only_install_with_a_read_only_home_serves(read_only_copy, tmp_path):
     # Root may write anywhere, unless it gives that right up.
     unprivileged = [find_program("setpriv"), "--bounding-set=-dac_override"] if os.geteuid() == 0 else []

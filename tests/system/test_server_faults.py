@@ -9,7 +9,7 @@ from tests.harness import embedded, wait_until
 from tests.system.faults import RESUME_SECONDS, Snare, assert_stops_promptly, assert_within
 from tests.system.traffic import WAIT, Traffic
 
-pytestmark = pytest.mark.faults
+pytestmark = pytest.mark.slow
 
 
 WITHOUT_POSIX = """

@@ -19,7 +19,7 @@ from tests.system.faults import (
 from tests.system.model import Model, grid_document
 from tests.system.traffic import Traffic, create, finished, get
 
-pytestmark = pytest.mark.faults
+pytestmark = pytest.mark.slow
 
 SPAWNING = [
     sys.executable,

@@ -1,12 +1,13 @@
 """The application, and the server that runs it."""
 
 import asyncio
+import gc
 import logging
 import socket
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from functools import cache, partial
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -82,12 +83,14 @@ def create_app(context: Context) -> FastAPI:
             allow_headers=["*"],
             expose_headers=_EXPOSED_HEADERS,
         )
-    app.openapi = cache(partial(_describe, app))  # type: ignore[method-assign]
+    app.openapi = _description  # type: ignore[method-assign]
     return app
 
 
-def _describe(app: FastAPI) -> dict[str, Any]:
-    description = get_openapi(title=app.title, version=version("flowmend"), description=_DESCRIPTION, routes=app.routes)
+@cache
+def _description() -> dict[str, Any]:
+    routes = [route for router in ROUTERS for route in router.routes]
+    description = get_openapi(title="Flowmend", version=version("flowmend"), description=_DESCRIPTION, routes=routes)
     problem = TypeAdapter(schemas.Problem).json_schema(ref_template="#/components/schemas/{model}")
     description["components"]["schemas"] |= {**problem.pop("$defs"), "Problem": problem, **bodies.COMPONENTS}
     # FastAPI drops the nulls from examples, which leaves them short of required fields.
@@ -127,6 +130,7 @@ class Server(uvicorn.Server):
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         # A request gives up the GIL at each query, and by default waits 5 ms to get it back from a busy thread.
         sys.setswitchinterval(0.0005)
+        gc.freeze()  # Or each full collection during an export or an upload would go through all that was imported.
         await super().startup(sockets)
         host, port = self.servers[0].sockets[0].getsockname()[:2]
         url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

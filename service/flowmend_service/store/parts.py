@@ -65,15 +65,9 @@ def with_ordinals(
     connection: Connection, stored: Stored[Any], network_id: int, revision: int, ordinals: list[int], *conditions: Any
 ) -> Rows:
     """Those of the parts that exist at a revision, in the network's order."""
-    query, ordinal = _at_revision(stored).where(*conditions), stored.table.c.ordinal
-    current, past = (query.where(is_among(ordinal, "ordinals", connection.dialect), half) for half in (CURRENT, PAST))
-    if connection.dialect.name != "sqlite":
-        # Given an array for an index's second column, PostgreSQL may choose to go through the whole network.
-        each = func.unnest(bindparam("ordinals", type_=ARRAY(BigInteger))).table_valued("number").render_derived()
-        one = query.where(CURRENT, ordinal == each.c.number).limit(1).lateral()
-        current = select(one).select_from(each).join(one, true())
-    halves = union_all(current, past).order_by("ordinal")
-    return connection.execute(halves, {"network_id": network_id, "revision": revision, "ordinals": ordinals}).all()
+    build = _by_ordinal.__wrapped__ if conditions else _by_ordinal
+    values = {"network_id": network_id, "revision": revision, "ordinals": ordinals}
+    return connection.execute(build(stored, connection.dialect, *conditions), values).all()
 
 
 def with_ids(
@@ -100,17 +94,14 @@ def changed(
 
 def failed(connection: Connection, stored: Stored[Any], network_id: int, revision: int) -> list[int]:
     """The ordinals of the parts that have failed."""
-    query = _at_revision(stored).with_only_columns(stored.table.c.ordinal).where(text("failed"))
-    return list(connection.scalars(query, {"network_id": network_id, "revision": revision}))
+    return list(connection.scalars(_failed(stored), {"network_id": network_id, "revision": revision}))
 
 
 def removed(connection: Connection, stored: Stored[Any], network_id: int, after: int, revision: int) -> list[str]:
     """The ids of the parts that were there at revision `after` and were removed by `revision`. Some may be back."""
-    c = stored.table.c
     # A part may have changed before it went, so its last version can be younger than `after`; its ordinal is not.
-    was_there = c.ordinal < first_ordinal(after + 1)
-    query = select(c.id).where(c.network_id == network_id, PAST, c.until > after, c.until <= revision)
-    return list(connection.scalars(query.where(c.removed, was_there).order_by(c.until, c.ordinal)))
+    values = {"network_id": network_id, "after": after, "revision": revision, "first_new": first_ordinal(after + 1)}
+    return list(connection.scalars(_removed(stored), values))
 
 
 def first_ordinal(revision: int) -> int:
@@ -146,6 +137,18 @@ def _scan(stored: Stored[Any]) -> Executable:
 
 
 @cache
+def _by_ordinal(stored: Stored[Any], dialect: Dialect, *conditions: Any) -> Executable:
+    query, ordinal = _at_revision(stored).where(*conditions), stored.table.c.ordinal
+    current, past = (query.where(is_among(ordinal, "ordinals", dialect), half) for half in (CURRENT, PAST))
+    if dialect.name != "sqlite":
+        # Given an array for an index's second column, PostgreSQL may choose to go through the whole network.
+        each = func.unnest(bindparam("ordinals", type_=ARRAY(BigInteger))).table_valued("number").render_derived()
+        one = query.where(CURRENT, ordinal == each.c.number).limit(1).lateral()
+        current = select(one).select_from(each).join(one, true())
+    return union_all(current, past).order_by("ordinal")
+
+
+@cache
 def _by_id(stored: Stored[Any], dialect: Dialect) -> Select[Any]:
     return _at_revision(stored).where(is_among(stored.table.c.id, "ids", dialect))
 
@@ -155,3 +158,16 @@ def _changed(stored: Stored[Any]) -> Select[Any]:
     c = stored.table.c
     query = _at_revision(stored).where(c.since > bindparam("changed_since"), LATER)
     return query.order_by(c.ordinal).limit(bindparam("limit", type_=Integer))
+
+
+@cache
+def _failed(stored: Stored[Any]) -> Executable:
+    return _at_revision(stored).with_only_columns(stored.table.c.ordinal).where(text("failed"))
+
+
+@cache
+def _removed(stored: Stored[Any]) -> Executable:
+    c = stored.table.c
+    ended = PAST, c.until > bindparam("after"), c.until <= bindparam("revision"), c.removed
+    query = select(c.id).where(c.network_id == bindparam("network_id"), *ended, c.ordinal < bindparam("first_new"))
+    return query.order_by(c.until, c.ordinal)

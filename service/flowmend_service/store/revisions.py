@@ -1,6 +1,7 @@
 """The workers' side of revisions: claiming those that wait, and storing what they did."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import takewhile
@@ -28,12 +29,14 @@ from flowmend_service.store.database import Database, announce
 from flowmend_service.store.jobs import Job, JobKind, Status, Totals, as_news
 from flowmend_service.store.leases import LeaseLost
 from flowmend_service.store.parts import REMOVED, Marks
-from flowmend_service.store.rows import PIECE, STORED
+from flowmend_service.store.rows import PIECE, STORED, Stored
 from flowmend_service.store.snapshot import Ordinals
 from flowmend_service.store.tables import jobs, now, states
 from massbalance.model.network import Network
 
 MAX_BATCH = 200
+_FIRST_WRITERS = 3
+"""Most of a large network's first solve is PostgreSQL filling its indexes, which takes one core for each connection."""
 
 _ACCEPTED = select(tables.networks.c.accepted_revision).where(tables.networks.c.id == states.c.network_id)
 WAITING = select(states.c.network_id).where(states.c.revision < _ACCEPTED.scalar_subquery(), leases.is_free(states))
@@ -119,12 +122,17 @@ class Claim:
 
     def store_first(self, network: Network) -> None:
         """Write the rows of revision 0, in short transactions. Nobody reads them until `commit`."""
-        for part, stored in STORED.items():
-            positions = range(len(network.columns(part)))
-            for start in positions[::PIECE]:
-                with self.database.write() as connection:
-                    self._update_state(connection, lease=self.token)
-                    changes.write_first(connection, self.network_id, network, stored, positions[start : start + PIECE])
+
+        def write(piece: tuple[Stored[Any], range]) -> None:
+            # That commit brings these to disk too. The lease is checked last, as its lock would keep the others out.
+            with self.database.write(durable=False) as connection:
+                changes.write_first(connection, self.network_id, network, *piece)
+                self._update_state(connection, lease=self.token)
+
+        rows = {stored: range(len(network.columns(part))) for part, stored in STORED.items()}
+        pieces = [(stored, own[start : start + PIECE]) for stored, own in rows.items() for start in own[::PIECE]]
+        with ThreadPoolExecutor(1 if self.database.is_sqlite else _FIRST_WRITERS) as writers:
+            list(writers.map(write, pieces))
 
     def store_checkpoint(self, revision: int, network: Network, ordinals: Ordinals) -> None:
         pieces = {part.plural: list(packing.pack(network.columns(part))) for part in STORED}

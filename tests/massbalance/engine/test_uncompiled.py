@@ -28,7 +28,7 @@ def test_the_engine_gives_the_same_answers_uncompiled():
     passes(SOME, NUMBA_DISABLE_JIT="1")
 
 
-@pytest.mark.faults
+@pytest.mark.slow
 def test_no_compiled_kernel_reaches_beyond_its_arrays():
     """It has to compile them all again, so it goes with the slow tests."""
     passes(["test_properties.py", "test_shares.py", "-k", "copy or come_and_go or storm"], NUMBA_BOUNDSCHECK="1")
