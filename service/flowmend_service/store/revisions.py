@@ -124,10 +124,9 @@ class Claim:
         """Write the rows of revision 0, in short transactions. Nobody reads them until `commit`."""
 
         def write(piece: tuple[Stored[Any], range]) -> None:
-            # That commit brings these to disk too. The lease is checked last, as its lock would keep the others out.
-            with self.database.write(durable=False) as connection:
+            with self.database.write() as connection:
                 changes.write_first(connection, self.network_id, network, *piece)
-                self._update_state(connection, lease=self.token)
+                self._update_state(connection, lease=self.token)  # Last, as its lock keeps the other writers out.
 
         rows = {stored: range(len(network.columns(part))) for part, stored in STORED.items()}
         pieces = [(stored, own[start : start + PIECE]) for stored, own in rows.items() for start in own[::PIECE]]
