@@ -69,6 +69,16 @@ def add_valves_and_priorities(dashboard, client, name):
 
 
 def isolate_a_burst(dashboard, client, name):
+    dashboard.open_tab("Risks")
+    risks = dashboard.ask("Which failure would hurt most")
+    risks.get_by_label("Among").select_option("segments")
+    dashboard.press("Run")
+    worst = client.analyze(name, "criticality", parts="segments")["items"]
+    expect(risks.locator("tbody tr")).to_have_text(
+        [f"{n}.{i['id']}{i['loss']}{i['max_flow']}" for n, i in enumerate(worst, 1)]
+    )
+    dashboard.open_tab("Network")
+
     dashboard.click_on_map("P2", (1500, 1500), EXTENT)
     dashboard.press("Isolate…")
     expect(dashboard["#isolation li b"]).to_have_text(["v1", "v2"])

@@ -99,6 +99,8 @@ def test_the_automatic_layout_unfolds_a_grid_and_keeps_pieces_apart(modules):
         ([(9.5, 53.1), (10.2, 52.7)], "geographic"),
         ([(690309, 1976022), (683649, 1973025)], "plain"),
         ([(0, 0), (3, 4)], "plain"),
+        ([(8.25, 27.85), (44.86, 9.32)], "plain"),
+        ([(-8.6109, 41.1496), (24.9384, 60.1699)], "geographic"),
         ([(None, None), (None, None), (9.5, 53.1)], "automatic"),
         ([(0, 0), (0, 0)], "automatic"),
     ],

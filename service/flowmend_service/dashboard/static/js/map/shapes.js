@@ -3,6 +3,7 @@
 import { bounds, layOut } from "./layout.js";
 
 const WORLD = 1000;
+const CONTINENT_DEGREES = 10;
 
 const isPlaced = (node) => node.x != null && node.y != null;
 
@@ -12,8 +13,10 @@ export function placements(nodes) {
   const [west, south, east, north] = bounds(placed.map(({ x, y }) => [x, y]));
   if (placed.length < nodes.length / 2 || (west === east && south === north)) return ["automatic"];
   if (west < -180 || east > 180 || south < -85 || north > 85) return ["plain", "automatic"];
-  const isGrid = placed.every(({ x, y }) => Number.isInteger(x) && Number.isInteger(y));
-  return isGrid ? ["plain", "geographic", "automatic"] : ["geographic", "plain", "automatic"];
+  // Drawings such as EPANET's examples would pass for a continent, but for their round numbers.
+  const decimals = Math.max(east - west, north - south) > CONTINENT_DEGREES ? 2 : 0;
+  const isDrawing = placed.every(({ x, y }) => [x, y].every((place) => Number(place.toFixed(decimals)) === place));
+  return isDrawing ? ["plain", "geographic", "automatic"] : ["geographic", "plain", "automatic"];
 }
 
 /**

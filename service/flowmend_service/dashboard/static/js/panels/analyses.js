@@ -36,7 +36,7 @@ export const ANALYSES = [
     type: "criticality",
     view: "risks",
     question: "Which failure would hurt most next?",
-    fields: [{ name: "parts", label: "Among", choices: ["edges", "nodes"] }],
+    fields: [{ name: "parts", label: "Among", choices: ["edges", "nodes", "segments"] }],
     present: criticality,
   },
   {
