@@ -7,7 +7,7 @@ import socket
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from typing import Any
 
@@ -83,14 +83,12 @@ def create_app(context: Context) -> FastAPI:
             allow_headers=["*"],
             expose_headers=_EXPOSED_HEADERS,
         )
-    app.openapi = _description  # type: ignore[method-assign]
+    app.openapi = cache(partial(_describe, app))  # type: ignore[method-assign]
     return app
 
 
-@cache
-def _description() -> dict[str, Any]:
-    routes = [route for router in ROUTERS for route in router.routes]
-    description = get_openapi(title="Flowmend", version=version("flowmend"), description=_DESCRIPTION, routes=routes)
+def _describe(app: FastAPI) -> dict[str, Any]:
+    description = get_openapi(title=app.title, version=version("flowmend"), description=_DESCRIPTION, routes=app.routes)
     problem = TypeAdapter(schemas.Problem).json_schema(ref_template="#/components/schemas/{model}")
     description["components"]["schemas"] |= {**problem.pop("$defs"), "Problem": problem, **bodies.COMPONENTS}
     # FastAPI drops the nulls from examples, which leaves them short of required fields.
